@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace BiasNotebooks;
+
+/// <summary>Argument checks. Each message names the argument, or the property being set, and the cause.</summary>
+internal static class Require
+{
+    public static ArgumentException Error(FormattableString message) => new(FormattableString.Invariant(message));
+
+    public static double Finite(double value, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
+        double.IsFinite(value) ? value : throw Error($"{Label(name, member)} must be a finite number, but is {value}.");
+
+    public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
+        Finite(value, name, member) > 0 ? value : throw Error($"{Label(name, member)} must be positive, but is {value}.");
+
+    public static double NonNegative(double value, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
+        Finite(value, name, member) >= 0 ? value : throw Error($"{Label(name, member)} must not be negative, but is {value}.");
+
+    public static double Between(double value, double low, double high, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
+        value >= low && value <= high ? value : throw Error($"{Label(name, member)} must be between {low} and {high}, but is {value}.");
+
+    public static int AtLeast(int value, int least, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
+        value >= least ? value : throw Error($"{Label(name, member)} must be at least {least}, but is {value}.");
+
+    public static void Length(int actual, int expected, string name, string because)
+    {
+        if (actual != expected)
+        {
+            throw Error($"{name} has size {actual}, but {because} needs {expected}.");
+        }
+    }
+
+    public static void AllFinite(ReadOnlySpan<double> values, [CallerArgumentExpression(nameof(values))] string name = "")
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+            {
+                throw Error($"{name}[{i}] must be a finite number, but is {values[i]}.");
+            }
+        }
+    }
+
+    public static void AllFinite(Matrix<double> matrix, [CallerArgumentExpression(nameof(matrix))] string name = "")
+    {
+        if (matrix.Find(v => !double.IsFinite(v)) is { } bad)
+        {
+            throw Error($"{name}[{bad.Item1}, {bad.Item2}] must be a finite number, but is {bad.Item3}.");
+        }
+    }
+
+    private static string Label(string name, string member) => name == "value" ? member : name;
+}
