@@ -1,0 +1,51 @@
+using System.Text.Json;
+using BiasNotebooks.Diagnostics;
+
+namespace BiasNotebooks.Interactive;
+
+/// <summary>One checked statement, and the forms in which it is shown.</summary>
+internal sealed record Claim(string Source, string Id, string Statement, string Scale, string Published, Estimate Measured, string Status, string Detail)
+{
+    public const string MimeType = "application/vnd.biasnotebooks.claim+json";
+    public const string Reproduced = "reproduced";
+    public const string Analogue = "analogue";
+    public const string Differs = "differs";
+    public const string NotChecked = "not-checked";
+    public const string Failed = "failed";
+
+    private string Numbers => $"published: {Published}; measured: {Describe(Measured)}{(Detail == "" ? "" : $" ({Detail})")}";
+
+    private string Colour => Status switch
+    {
+        Reproduced => "#007a5a",
+        Analogue => "#0072b2",
+        Differs => "#946200",
+        Failed => "#c03000",
+        _ => "#666",
+    };
+
+    public static string Describe(Estimate estimate) =>
+        Text.Number(estimate.Value) + (estimate.StandardError > 0 ? $" ± {Text.Number(estimate.StandardError, 2)}" : "");
+
+    public string ToHtml() =>
+        $"<div class=\"claim\" style=\"margin:4px 0;padding:2px 8px;border-left:3px solid {Colour}\"><code>{Text.Html(Id)}</code> "
+        + $"<b style=\"padding:0 6px;border-radius:4px;color:#fff;background:{Colour}\">{Status}</b> "
+        + $"{Text.Html(Statement)}<br><small>{Text.Html(Numbers)}</small></div>";
+
+    public override string ToString() => $"{Id} [{Status}] {Statement}\n  {Numbers}";
+
+    public string ToJson() => JsonSerializer.Serialize(new
+    {
+        version = 1,
+        source = Source,
+        id = Id,
+        statement = Statement,
+        scale = Scale,
+        published = Published,
+        measured = FiniteOrNull(Measured.Value),
+        uncertainty = FiniteOrNull(Measured.StandardError),
+        status = Status,
+    });
+
+    private static double? FiniteOrNull(double value) => double.IsFinite(value) ? value : null;
+}

@@ -1,0 +1,213 @@
+using Plotly.NET;
+using Settings = System.Collections.Generic.Dictionary<string, object?>;
+
+namespace BiasNotebooks.Interactive;
+
+/// <summary>Lays out panels and their legend. Sizes are pixels at a width of 900; the chart stretches to fit other widths.</summary>
+internal sealed class ChartBuilder
+{
+    private const double Width = 900, LeftMargin = 80, RightMargin = 24, ColourBarWidth = 92, AxisDepth = 56, LineHeight = 18, LetterWidth = 7.2;
+    private readonly int columns;
+    private readonly Panel[] panels;
+    private readonly Palette palette;
+    private readonly List<Layer> legend;
+    private readonly List<string> names;
+    private readonly double plotWidth, plotHeight, panelWidth, panelHeight, columnGap, titleHeight, axisHeight, rightMargin;
+
+    public ChartBuilder(int columns, Panel[] panels)
+    {
+        (this.columns, this.panels) = (columns, panels);
+        Layer[] layers = [.. panels.SelectMany(panel => panel.Layers)];
+        palette = new(layers);
+        legend = [.. layers.Where(layer => layer.Name != "").GroupBy(layer => layer.Name).Select(same => same.MinBy(layer => layer.Kind == LayerKind.Band)!)];
+        names = [.. legend.Select(layer => layer.Name)];
+
+        bool HasMap(Func<int, bool> inColumn) => panels.Where((_, i) => inColumn(i % columns)).Any(panel => panel.Map is not null);
+        rightMargin = HasMap(column => column == columns - 1) ? ColourBarWidth : RightMargin;
+        columnGap = LeftMargin + (HasMap(column => column < columns - 1) ? ColourBarWidth - 10 : 10);
+        plotWidth = Width - LeftMargin - rightMargin;
+        panelWidth = (plotWidth - (columns - 1) * columnGap) / columns;
+
+        int rows = (panels.Length + columns - 1) / columns;
+        panelHeight = panels.Length == 1 ? 320 : columns > 2 ? 210 : rows == 1 ? 280 : 230;
+        titleHeight = 24 + LineHeight * panels.Max(panel => Wrap(panel.Title, TitleWidth).Count);
+        axisHeight = AxisDepth + panels.Max(panel => LineHeight * (Wrap(panel.X.Label, TitleWidth).Count + CategoryLines(panel) - 2));
+        plotHeight = rows * panelHeight + (rows - 1) * (axisHeight + titleHeight);
+    }
+
+    private double TitleWidth => panelWidth + 30;
+
+    public GenericChart Build()
+    {
+        var layout = new Layout();
+        List<Settings> traces = [], shapes = [];
+        List<object> titles = [];
+        foreach (var (index, panel) in panels.Index())
+        {
+            string suffix = index == 0 ? "" : $"{index + 1}", x = "x" + suffix, y = "y" + suffix;
+            double left = index % columns * (panelWidth + columnGap), top = plotHeight - index / columns * (panelHeight + axisHeight + titleHeight);
+            double[] across = [Fraction(left, plotWidth), Fraction(left + panelWidth, plotWidth)];
+            double[] up = [Fraction(top - panelHeight, plotHeight), Fraction(top, plotHeight)];
+            layout.SetProperty("xaxis" + suffix, WithCategories(AxisSettings(panel.X, y, across, TitleWidth), panel));
+            layout.SetProperty("yaxis" + suffix, AxisSettings(panel.Y, x, up, panelHeight + 30));
+            titles.Add(new
+            {
+                text = Label(panel.Title, TitleWidth),
+                xref = "paper",
+                yref = "paper",
+                x = across.Average(),
+                y = up[1],
+                xanchor = "center",
+                yanchor = "bottom",
+                yshift = 6,
+                showarrow = false,
+                font = new { size = 14 },
+            });
+
+            List<Settings> drawn = panel.Map is { } map ? [WithColourBar(Traces.Map(map), map, across, up)] : [];
+            drawn.AddRange(panel.Layers.Where(layer => !layer.IsReference).OrderBy(layer => layer.Kind != LayerKind.Band)
+                .Select(layer => Named(Traces.Series(layer, palette), layer)));
+            if (drawn.Count == 0)
+            {
+                // Plotly leaves out axes that no trace uses.
+                drawn.Add(new() { ["type"] = "scatter", ["showlegend"] = false });
+            }
+
+            drawn.ForEach(trace => (trace["xaxis"], trace["yaxis"]) = (x, y));
+            traces.AddRange(drawn);
+            shapes.AddRange(panel.Layers.Where(layer => layer.IsReference).Select(layer => Named(Traces.Shape(layer, palette, x, y), layer)));
+        }
+
+        double bottom = axisHeight + LegendHeight();
+        layout.SetProperty("height", (int)(titleHeight + plotHeight + bottom));
+        layout.SetProperty("margin", new { l = LeftMargin, r = rightMargin, t = titleHeight, b = bottom });
+        layout.SetProperty("font", new { family = "Arial, Helvetica, sans-serif", size = 12, color = "#222" });
+        layout.SetProperty("showlegend", names.Count > 0);
+        layout.SetProperty("legend", new { orientation = "h", traceorder = "normal", x = 0.5, xanchor = "center", y = -(axisHeight + 2) / plotHeight, yanchor = "top", itemwidth = 40 });
+        layout.SetProperty("hoverlabel", new { namelength = -1 });
+        layout.SetProperty("barmode", "group");
+        layout.SetProperty("annotations", titles);
+        layout.SetProperty("shapes", shapes);
+        return GenericChart.setLayout(layout, GenericChart.ofTraceObjects(false, Microsoft.FSharp.Collections.ListModule.OfSeq(traces.Select(ToTrace))));
+    }
+
+    private static Trace ToTrace(Settings settings)
+    {
+        var trace = new Trace2D((string)settings["type"]!);
+        foreach (var (key, value) in settings.Where(setting => setting.Key != "type"))
+        {
+            trace.SetProperty(key, value);
+        }
+
+        return trace;
+    }
+
+    private Settings Named(Settings settings, Layer layer)
+    {
+        int rank = names.IndexOf(layer.Name);
+        settings["name"] = Label(layer.Name, plotWidth - 60);
+        settings["legendgroup"] = $"{rank}";
+        settings["legendrank"] = rank + 1;
+        settings["showlegend"] = legend.Remove(layer);
+        return settings;
+    }
+
+    private Settings WithColourBar(Settings trace, HeatMap map, double[] across, double[] up)
+    {
+        trace["colorbar"] = new
+        {
+            title = new { text = Label(map.Label, panelHeight + 30), side = "right" },
+            x = across[1],
+            xpad = 6,
+            y = up.Average(),
+            ypad = 0,
+            len = up[1] - up[0],
+            thickness = 12,
+            outlinewidth = 0.5,
+            exponentformat = "e",
+        };
+        return trace;
+    }
+
+    private static Settings AxisSettings(Axis axis, string anchor, double[] domain, double length)
+    {
+        var settings = new Settings
+        {
+            ["title"] = new { text = Label(axis.Label, length), standoff = 8, font = new { size = 13 } },
+            ["anchor"] = anchor,
+            ["domain"] = domain,
+            ["type"] = axis.Log ? "log" : "linear",
+            ["exponentformat"] = "power",
+            ["gridcolor"] = "#ececec",
+            ["zerolinecolor"] = "#ccc",
+            ["linecolor"] = "#888",
+            ["ticks"] = "outside",
+            ["automargin"] = true,
+        };
+        if (axis.Range is var (from, to))
+        {
+            settings["range"] = axis.Log ? [Math.Log10(from), Math.Log10(to)] : new[] { from, to };
+        }
+
+        return settings;
+    }
+
+    // Category labels stay level and wrap; only labels too narrow for that are slanted.
+    private Settings WithCategories(Settings axis, Panel panel)
+    {
+        string[] categories = Categories(panel);
+        if (categories.Length > 0)
+        {
+            bool slanted = Slanted(categories);
+            (axis["type"], axis["tickangle"], axis["tickvals"]) = ("category", slanted ? 60 : 0, categories.Select(Text.Html).ToArray());
+            axis["ticktext"] = categories.Select(c => slanted ? Text.Html(c) : Label(c, panelWidth / categories.Length)).ToArray();
+        }
+
+        return axis;
+    }
+
+    private static string[] Categories(Panel panel) => [.. panel.Layers.SelectMany(layer => layer.Categories).Distinct()];
+
+    private bool Slanted(string[] categories) =>
+        categories.SelectMany(c => c.Split(' ')).Any(word => word.Length * 6.4 > panelWidth / categories.Length);
+
+    private int CategoryLines(Panel panel) => Categories(panel) switch
+    {
+        [] => 1,
+        var all when Slanted(all) => 1 + all.Max(c => c.Length) / 3,
+        var all => all.Max(c => Wrap(c, panelWidth / all.Length).Count),
+    };
+
+    // Plotly sets a legend on one row if it fits, and otherwise in columns as wide as the widest entry.
+    private double LegendHeight()
+    {
+        if (names.Count == 0)
+        {
+            return 0;
+        }
+
+        double[] widths = [.. names.Select(name => 56 + 6.2 * name.Length)];
+        int perRow = widths.Sum() < plotWidth ? names.Count : Math.Max(1, (int)(plotWidth / widths.Max()));
+        return 16 + names.Chunk(perRow).Sum(row => 20 * row.Max(name => Wrap(name, plotWidth - 60).Count));
+    }
+
+    private static double Fraction(double part, double whole) => Math.Clamp(Math.Round(part / whole, 4), 0, 1);
+
+    private static string Label(string text, double width) => string.Join("<br>", Wrap(text, width).Select(Text.Html));
+
+    private static List<string> Wrap(string text, double width)
+    {
+        List<string> lines = [""];
+        foreach (string word in text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (lines[^1] != "" && (lines[^1].Length + 1 + word.Length) * LetterWidth > width)
+            {
+                lines.Add("");
+            }
+
+            lines[^1] += lines[^1] == "" ? word : " " + word;
+        }
+
+        return lines;
+    }
+}

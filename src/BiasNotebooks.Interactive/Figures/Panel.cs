@@ -1,0 +1,28 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace BiasNotebooks.Interactive;
+
+internal enum LayerKind { Line, Points, Curve, Band, Bars, Histogram, Level, Mark, Region }
+
+/// <summary>One named thing drawn in a panel.</summary>
+internal sealed record Layer(LayerKind Kind, string Name, double[] X, double[] Y)
+{
+    /// <summary>The half-widths of the error bars.</summary>
+    public double[]? Errors { get; init; }
+
+    /// <summary>The upper edge of a band, whose lower edge is Y.</summary>
+    public double[] High { get; init; } = [];
+
+    public string[] Categories { get; init; } = [];
+
+    public bool Dashed { get; init; }
+
+    public bool IsReference => Kind is LayerKind.Level or LayerKind.Mark or LayerKind.Region;
+}
+
+internal sealed record Axis(string Label, bool Log = false, (double From, double To)? Range = null);
+
+internal sealed record HeatMap(string Label, Matrix<double> Values, double[] X, double[] Y, double? Limit);
+
+/// <summary>One pair of axes and what is drawn on it.</summary>
+internal sealed record Panel(string Title, Axis X, Axis Y, Layer[] Layers, HeatMap? Map = null);

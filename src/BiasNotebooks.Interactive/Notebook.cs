@@ -1,0 +1,35 @@
+using System.Globalization;
+using System.Reflection;
+using System.Runtime.Loader;
+using BiasNotebooks.Experiments;
+using Microsoft.DotNet.Interactive;
+
+namespace BiasNotebooks.Interactive;
+
+/// <summary>Prepares a .NET Interactive kernel for the notebooks.</summary>
+public static class Notebook
+{
+    /// <summary>Whether <c>biasnb run</c>, and not an editor, is running the cells.</summary>
+    internal static bool IsHosted => Environment.GetEnvironmentVariable("BIASNB_HOST") == "1";
+
+    /// <summary>Sets up charts, tables, claims, progress and number formats, and shows the scale. setup.csx calls this.</summary>
+    public static void Start()
+    {
+        // This must come before any method that mentions Plotly.NET or Deedle is compiled.
+        AssemblyLoadContext.Default.Resolving -= UseKernelFSharpCore;
+        AssemblyLoadContext.Default.Resolving += UseKernelFSharpCore;
+
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        Formatters.Register();
+        RunOptions.Ambient = CellProgress.OptionsForCurrentCell;
+        KernelInvocationContext.Current?.DisplayAs(
+            Scale.Pick(
+                quick: "Scale: quick (shortened experiments; set Scale.IsPaper = true for the published sizes).",
+                paper: "Scale: paper (the published sizes)."),
+            "text/plain");
+    }
+
+    // The kernel carries an older FSharp.Core than Plotly.NET and Deedle ask for, and a process can hold only one.
+    private static Assembly? UseKernelFSharpCore(AssemblyLoadContext context, AssemblyName wanted) =>
+        wanted is { Name: "FSharp.Core", Version: not null } ? context.LoadFromAssemblyName(new AssemblyName("FSharp.Core")) : null;
+}
