@@ -1,0 +1,76 @@
+namespace BiasNotebooks.Diagnostics;
+
+/// <summary>How one cycle of one realisation compares with the truth. An error is the estimate minus the truth; NaN marks what a method does not give.</summary>
+public sealed record CycleRecord
+{
+    /// <summary>The cycle's number, from 0.</summary>
+    public int Cycle { get; init; }
+
+    /// <summary>The model time of the analysis.</summary>
+    public double Time { get; init; }
+
+    /// <summary>The root mean square of the prior's error over all variables.</summary>
+    public double PriorRmse { get; init; }
+
+    /// <summary>The mean of the prior's error over all variables.</summary>
+    public double PriorBias { get; init; }
+
+    /// <summary>The mean of the prior over all variables.</summary>
+    public double PriorMean { get; init; }
+
+    /// <summary>The root mean square of the analysis's error over all variables.</summary>
+    public double AnalysisRmse { get; init; }
+
+    /// <summary>The mean of the analysis's error over all variables.</summary>
+    public double AnalysisBias { get; init; }
+
+    /// <summary>The analysed coefficients β, in the network's order.</summary>
+    public double[] Coefficients { get; init; } = [];
+
+    /// <summary>The root mean square of the bias correction minus the true bias, over the observations that have a bias model.</summary>
+    public double ObservationBiasRmse { get; init; } = double.NaN;
+
+    /// <summary>The analysed model bias η, averaged over the variables.</summary>
+    public double ModelBias { get; init; } = double.NaN;
+
+    /// <summary>The root mean square of η minus the experiment's true model bias.</summary>
+    public double ModelBiasRmse { get; init; } = double.NaN;
+
+    /// <summary>The iterations that the minimisation took.</summary>
+    public int Iterations { get; init; }
+
+    /// <summary>False when the minimisation was cut short.</summary>
+    public bool Converged { get; init; } = true;
+
+    /// <summary>The departures of each group, in the network's order.</summary>
+    public GroupRecord[] Groups { get; init; } = [];
+
+    /// <summary>The true state. Like the three fields below, it is empty unless the experiment keeps fields.</summary>
+    public double[] Truth { get; init; } = [];
+
+    /// <summary>The prior state.</summary>
+    public double[] Prior { get; init; } = [];
+
+    /// <summary>The analysed state.</summary>
+    public double[] Analysis { get; init; } = [];
+
+    /// <summary>The analysed model bias η of each variable.</summary>
+    public double[] ModelBiasField { get; init; } = [];
+
+    /// <summary>The departures of the named group.</summary>
+    public GroupRecord Group(string name) => Array.FindIndex(Groups, g => g.Name == name) is >= 0 and var index
+        ? Groups[index]
+        : throw Require.Error($"There is no group '{name}'. The groups are: {string.Join(", ", Groups.Select(g => g.Name))}.");
+}
+
+/// <summary>One group's observations in one cycle. Departures are corrected observation minus model; all means are NaN when there are none.</summary>
+/// <param name="Name">The group's name.</param>
+/// <param name="Count">The number of its observations.</param>
+/// <param name="PriorMean">The mean departure from the prior.</param>
+/// <param name="PriorRms">The root mean square of the departures from the prior.</param>
+/// <param name="AnalysisMean">The mean departure from the analysis.</param>
+/// <param name="AnalysisRms">The root mean square of the departures from the analysis.</param>
+/// <param name="Correction">The mean of the analysed bias correction.</param>
+/// <param name="TrueBias">The mean of the true bias.</param>
+public readonly record struct GroupRecord(
+    string Name, int Count, double PriorMean, double PriorRms, double AnalysisMean, double AnalysisRms, double Correction, double TrueBias);

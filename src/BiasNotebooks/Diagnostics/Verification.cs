@@ -1,0 +1,67 @@
+using BiasNotebooks.Observations;
+
+namespace BiasNotebooks.Diagnostics;
+
+/// <summary>Compares a method's estimates with the truth.</summary>
+internal static class Verification
+{
+    public static CycleRecord Score(CycleEstimate estimate, double[] truth, ReadOnlySpan<double> trueModelBias, ObservationSet observations, double[] trueBiases)
+    {
+        double[] prior = Spans.Difference(estimate.Prior, truth), analysis = Spans.Difference(estimate.Analysis, truth);
+        var record = new CycleRecord
+        {
+            PriorRmse = Spans.Rms(prior),
+            PriorBias = Spans.Mean(prior),
+            PriorMean = Spans.Mean(estimate.Prior),
+            AnalysisRmse = Spans.Rms(analysis),
+            AnalysisBias = Spans.Mean(analysis),
+            Coefficients = estimate.Coefficients,
+            ObservationBiasRmse = CorrectionRmse(estimate.Corrections, trueBiases, observations),
+            ModelBias = Spans.Mean(estimate.ModelBias),
+            ModelBiasRmse = estimate.ModelBias.Length == 0 || trueModelBias.IsEmpty ? double.NaN : Spans.Rms(Spans.Difference(estimate.ModelBias, trueModelBias)),
+            Iterations = estimate.Iterations,
+            Converged = estimate.Converged,
+            Groups = [.. observations.Network.Groups.Select((group, g) => ScoreGroup(group.Name, g, estimate, observations, trueBiases))],
+        };
+        return double.IsFinite(record.PriorRmse + record.AnalysisRmse + estimate.Coefficients.Sum() + estimate.ModelBias.Sum())
+            ? record
+            : throw new AssimilationException("the estimate overflowed");
+    }
+
+    private static double CorrectionRmse(double[] corrections, double[] trueBiases, ObservationSet observations)
+    {
+        double sum = 0, count = 0;
+        for (int i = 0; i < corrections.Length; i++)
+        {
+            if (observations.GroupOf(i).BiasModel is not null)
+            {
+                sum += (corrections[i] - trueBiases[i]) * (corrections[i] - trueBiases[i]);
+                count++;
+            }
+        }
+
+        return Math.Sqrt(sum / count);
+    }
+
+    private static GroupRecord ScoreGroup(string name, int group, CycleEstimate estimate, ObservationSet observations, double[] trueBiases)
+    {
+        var (count, bias, _) = Moments(trueBiases);
+        var (_, priorMean, priorRms) = Moments(estimate.PriorDepartures);
+        var (_, analysisMean, analysisRms) = Moments(estimate.AnalysisDepartures);
+        return new(name, count, priorMean, priorRms, analysisMean, analysisRms, Moments(estimate.Corrections).Mean, bias);
+
+        (int Count, double Mean, double Rms) Moments(double[] values)
+        {
+            (int n, double sum, double squares) = (0, 0, 0);
+            for (int i = 0; i < values.Length; i++)
+            {
+                if (observations[i].Group == group)
+                {
+                    (n, sum, squares) = (n + 1, sum + values[i], squares + (values[i] * values[i]));
+                }
+            }
+
+            return (n, sum / n, Math.Sqrt(squares / n));
+        }
+    }
+}

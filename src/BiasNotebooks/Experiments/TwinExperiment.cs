@@ -1,0 +1,90 @@
+using BiasNotebooks.Covariances;
+using BiasNotebooks.Models;
+using BiasNotebooks.Observations;
+
+namespace BiasNotebooks.Experiments;
+
+/// <summary>
+/// A simulated truth, observations of it, and a method that tries to recover it. Cycle 0 analyses the initial background;
+/// each later cycle forecasts and then analyses. Experiments with the same seed see the same observation errors.
+/// </summary>
+/// <param name="Model">The model that the method forecasts with.</param>
+/// <param name="Network">The observation groups.</param>
+/// <param name="Method">The assimilation method.</param>
+/// <param name="InitialTruth">The true state at time 0, which all realisations share.</param>
+public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMethod Method, double[] InitialTruth)
+{
+    /// <summary>The model that makes the truth. The default is <see cref="Model"/>.</summary>
+    public IModel? TruthModel { get; init; }
+
+    /// <summary>A term that the truth's tendency has and the model's lacks: the correction η that a method should find.</summary>
+    public double[]? TrueModelBias { get; init; }
+
+    /// <summary>The number of analyses.</summary>
+    public int Cycles { get; init => field = Require.AtLeast(value, 1); } = 100;
+
+    /// <summary>The number of first cycles that scores leave out.</summary>
+    public int SpinUpCycles { get; init => field = Require.AtLeast(value, 0); }
+
+    /// <summary>The model steps between analyses.</summary>
+    public int StepsPerCycle { get; init => field = Require.AtLeast(value, 1); } = 1;
+
+    /// <summary>The number of runs, each with its own random errors.</summary>
+    public int Realisations { get; init => field = Require.AtLeast(value, 1); } = 1;
+
+    /// <summary>The seed of all random numbers.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>The covariance of the first background's random error (Francis et al., Eq. 60). Without one there is no such error.</summary>
+    public Covariance? InitialError { get; init; }
+
+    /// <summary>The first background's systematic error (bᵇ in Francis et al., Eq. 60).</summary>
+    public double[]? InitialBias { get; init; }
+
+    /// <summary>Whether the first coefficients get a random error drawn from B_β (Francis et al., Eq. 61).</summary>
+    public bool PerturbCoefficients { get; init; }
+
+    /// <summary>Whether each cycle's record keeps the true, prior and analysed states and the model-bias field.</summary>
+    public bool KeepFields { get; init; }
+
+    /// <summary>Runs the realisations in parallel. The result does not depend on the number of threads.</summary>
+    /// <exception cref="AssimilationException">A run overflowed or did not converge. A <see cref="Sweep"/> records that and goes on.</exception>
+    public TwinResult Run(RunOptions? options = null)
+    {
+        TwinResult result = Sweep.Run([this], options)[0];
+        return result.Failure is null ? result : throw new AssimilationException(result.Failure);
+    }
+
+    /// <summary>Refuses settings that do not fit each other, before any work is done.</summary>
+    internal void Validate()
+    {
+        const double MostValues = 2e8;
+        IModel truth = TruthModel ?? Model;
+        Require.Length(truth.Size, Require.AtLeast(Model.Size, 1), nameof(TruthModel), "the model");
+        Require.Length(InitialError?.Size ?? Model.Size, Model.Size, nameof(InitialError), "the model");
+        CheckField(InitialTruth, nameof(InitialTruth));
+        CheckField(TrueModelBias, nameof(TrueModelBias));
+        CheckField(InitialBias, nameof(InitialBias));
+        if (truth.TimeStep != Require.Positive(Model.TimeStep))
+        {
+            throw Require.Error($"TruthModel has a time step of {truth.TimeStep}, but the model's is {Model.TimeStep}.");
+        }
+
+        if (SpinUpCycles >= Cycles)
+        {
+            throw Require.Error($"SpinUpCycles is {SpinUpCycles}, which leaves none of the {Cycles} cycles to score.");
+        }
+
+        double values = (double)Realisations * Cycles * (30.0 + Network.CoefficientCount + (8 * Network.Groups.Count) + (KeepFields ? 4.0 * Model.Size : 0));
+        if (values > MostValues)
+        {
+            throw Require.Error($"{Realisations} realisations of {Cycles} cycles would record {values:G2} numbers, and the limit is {MostValues:G1}. Use fewer, or keep no fields.");
+        }
+    }
+
+    private void CheckField(double[]? values, string name)
+    {
+        Require.Length(values?.Length ?? Model.Size, Model.Size, name, "the model");
+        Require.AllFinite(values, name);
+    }
+}

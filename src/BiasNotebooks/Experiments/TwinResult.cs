@@ -1,0 +1,69 @@
+using BiasNotebooks.Diagnostics;
+
+namespace BiasNotebooks.Experiments;
+
+/// <summary>One realisation of an experiment.</summary>
+/// <param name="Cycles">The record of each cycle that was completed.</param>
+/// <param name="Failure">Why and at which cycle it stopped early, or null.</param>
+public sealed record TwinRun(IReadOnlyList<CycleRecord> Cycles, string? Failure = null);
+
+/// <summary>The realisations of an experiment, and statistics of them.</summary>
+public sealed class TwinResult
+{
+    internal TwinResult(IReadOnlyList<TwinRun> runs, int spinUpCycles) => (Runs, SpinUpCycles) = (runs, spinUpCycles);
+
+    /// <summary>The realisations.</summary>
+    public IReadOnlyList<TwinRun> Runs { get; }
+
+    /// <summary>The number of first cycles that scores leave out.</summary>
+    public int SpinUpCycles { get; }
+
+    /// <summary>Why and at which cycle the first failed realisation stopped, or null. The scores of a failed experiment are NaN.</summary>
+    public string? Failure => Runs.Select(run => run.Failure).FirstOrDefault(failure => failure is not null);
+
+    /// <summary>The number of cycles, in all realisations, whose minimisation was cut short.</summary>
+    public int UnconvergedCycles => Runs.Sum(run => run.Cycles.Count(record => !record.Converged));
+
+    /// <summary>The time mean of the prior's root-mean-square error.</summary>
+    public Estimate PriorRmse => Score(record => record.PriorRmse);
+
+    /// <summary>The mean of the prior's error over space and time.</summary>
+    public Estimate PriorBias => Score(record => record.PriorBias);
+
+    /// <summary>The time mean of the analysis's root-mean-square error.</summary>
+    public Estimate AnalysisRmse => Score(record => record.AnalysisRmse);
+
+    /// <summary>Treats the runs of several experiments, such as one for each draw of a bias, as realisations of one.</summary>
+    public static TwinResult Pool(IEnumerable<TwinResult> results)
+    {
+        TwinResult[] all = [.. results];
+        Require.AtLeast(all.Length, 1, "The number of results");
+        return new([.. all.SelectMany(result => result.Runs)], all.Max(result => result.SpinUpCycles));
+    }
+
+    /// <summary>
+    /// The mean of a quantity over the scored cycles in which it is not NaN. The standard error comes from the realisations
+    /// when there are at least five, and otherwise from ten blocks of cycles in each.
+    /// </summary>
+    public Estimate Score(Func<CycleRecord, double> quantity)
+    {
+        if (Failure is not null)
+        {
+            return new(double.NaN, double.NaN);
+        }
+
+        Estimate[] means = [.. Runs.Select(run => Estimate.BlockMeanOf(run.Cycles.Skip(SpinUpCycles).Select(quantity).Where(v => !double.IsNaN(v))))];
+        Estimate across = Estimate.MeanOf(means.Select(mean => mean.Value));
+        double within = Math.Sqrt(means.Sum(mean => mean.StandardError * mean.StandardError)) / means.Length;
+        return means.Length >= 5 ? across : across with { StandardError = double.MaxNumber(within, across.StandardError) };
+    }
+
+    /// <summary>A quantity in each cycle, averaged over the realisations. The series ends where the first of them failed.</summary>
+    public double[] Series(Func<CycleRecord, double> quantity) =>
+        [.. Enumerable.Range(0, Runs.Min(run => run.Cycles.Count)).Select(cycle => Runs.Average(run => quantity(run.Cycles[cycle])))];
+
+    /// <summary>Every realisation's record of one cycle. <c>At(^1)</c> gives the last.</summary>
+    public CycleRecord[] At(Index cycle) => [.. Runs.Select(run => cycle.GetOffset(run.Cycles.Count) is >= 0 and var k && k < run.Cycles.Count
+        ? run.Cycles[k]
+        : throw Require.Error($"cycle {cycle} is outside a run of {run.Cycles.Count} cycles. {run.Failure}"))];
+}

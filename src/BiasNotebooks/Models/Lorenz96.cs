@@ -1,0 +1,41 @@
+using System.Numerics;
+using BiasNotebooks.Geometry;
+
+namespace BiasNotebooks.Models;
+
+/// <summary>Lorenz's 1996 model of a latitude circle: dx_k/dt = (x_{k+1} − x_{k−2}) x_{k−1} − x_k + F (Francis et al., Eq. 55).</summary>
+/// <param name="size">The number of variables, at least 4.</param>
+/// <param name="forcing">The forcing F.</param>
+/// <param name="timeStep">The length of a step.</param>
+public sealed class Lorenz96(int size = 40, double forcing = 8, double timeStep = 0.05) : OdeModel(Require.AtLeast(size, 4), timeStep), ISpatialModel
+{
+    /// <summary>The forcing F.</summary>
+    public double Forcing { get; } = Require.Finite(forcing);
+
+    /// <summary>A ring on which distances are in grid cells.</summary>
+    public Domain Domain { get; } = new Ring(size);
+
+    /// <summary>A state on the attractor, reached from one sine wave round the ring.</summary>
+    public double[] SpinUp(int steps = 5000) => this.Forecast([.. Enumerable.Range(0, Size).Select(k => Math.Sin(Math.Tau * k / Size))], steps);
+
+    /// <inheritdoc/>
+    public override void Tendency(ReadOnlySpan<double> state, Span<double> rate)
+    {
+        ReadOnlySpan<double> x = state;
+        int n = Size, k = 2;
+        rate[0] = ((x[1] - x[n - 2]) * x[n - 1]) - x[0] + Forcing;
+        rate[1] = ((x[2] - x[n - 1]) * x[0]) - x[1] + Forcing;
+        for (; k + Vector<double>.Count < n; k += Vector<double>.Count)
+        {
+            var advection = (Vector.Create(x[(k + 1)..]) - Vector.Create(x[(k - 2)..])) * Vector.Create(x[(k - 1)..]);
+            (advection - Vector.Create(x[k..]) + Vector.Create(Forcing)).CopyTo(rate[k..]);
+        }
+
+        for (; k < n - 1; k++)
+        {
+            rate[k] = ((x[k + 1] - x[k - 2]) * x[k - 1]) - x[k] + Forcing;
+        }
+
+        rate[n - 1] = ((x[0] - x[n - 3]) * x[n - 2]) - x[n - 1] + Forcing;
+    }
+}

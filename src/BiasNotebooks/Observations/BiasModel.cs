@@ -1,0 +1,54 @@
+using BiasNotebooks.Covariances;
+
+namespace BiasNotebooks.Observations;
+
+/// <summary>The form of a group's bias correction, c = s + Σ βᵢ pᵢ (Francis et al., Eq. 1), and what is known of its coefficients.</summary>
+public sealed record BiasModel
+{
+    /// <summary>A bias model whose coefficients have independent errors of one variance. With no predictors named, it has the constant one.</summary>
+    public BiasModel(double coefficientVariance, params IReadOnlyList<Predictor> predictors)
+        : this(Covariance.Diagonal(predictors.Count == 0 ? 1 : predictors.Sum(p => p.Count), Require.NonNegative(coefficientVariance)), predictors)
+    {
+    }
+
+    /// <summary>A bias model with any covariance for its coefficients. With no predictors named, it has the constant one.</summary>
+    public BiasModel(Covariance coefficientCovariance, params IReadOnlyList<Predictor> predictors)
+    {
+        Predictors = predictors.Count == 0 ? [Predictor.Constant] : [.. predictors];
+        CoefficientCovariance = coefficientCovariance;
+        InitialCoefficients = new double[Count];
+    }
+
+    /// <summary>The predictors p.</summary>
+    public IReadOnlyList<Predictor> Predictors { get; }
+
+    /// <summary>The number of coefficients.</summary>
+    public int Count => Predictors.Sum(p => p.Count);
+
+    /// <summary>The static offset s, which no analysis changes.</summary>
+    public double StaticOffset { get; init => field = Require.Finite(value); }
+
+    /// <summary>B_β. In a variational method it sets how fast the coefficients adapt; an ensemble draws its first coefficients from it.</summary>
+    public Covariance CoefficientCovariance
+    {
+        get;
+        init
+        {
+            Require.Length(value.Size, Count, nameof(CoefficientCovariance), "the list of predictors");
+            field = value;
+        }
+    }
+
+    /// <summary>The coefficients before the first cycle. The default is zero.</summary>
+    public IReadOnlyList<double> InitialCoefficients
+    {
+        get;
+        init
+        {
+            double[] copy = [.. value];
+            Require.Length(copy.Length, Count, nameof(InitialCoefficients), "the list of predictors");
+            Require.AllFinite(copy, nameof(InitialCoefficients));
+            field = copy;
+        }
+    }
+}

@@ -1,0 +1,39 @@
+using BiasNotebooks.Geometry;
+
+namespace BiasNotebooks.Observations;
+
+/// <summary>A nonlinear observation operator h, which takes the place of a site's stencil.</summary>
+public interface IObservationOperator
+{
+    /// <summary>The value h(x) at a site.</summary>
+    double Observe(Site site, ReadOnlySpan<double> state);
+
+    /// <summary>The gradient of h at a site and a state.</summary>
+    Stencil Linearise(Site site, ReadOnlySpan<double> state);
+}
+
+/// <summary>Observations that share an error variance and a bias model: an instrument, a channel or a set of stations.</summary>
+/// <param name="Name">A name that is unique within the network.</param>
+/// <param name="Sampling">Where and when the group observes.</param>
+/// <param name="ErrorVariance">The variance of each observation's random error; errors are independent.</param>
+public sealed record ObservationGroup(string Name, Sampling Sampling, double ErrorVariance)
+{
+    /// <summary>The variance of each observation's random error, which must be positive.</summary>
+    public double ErrorVariance { get; init => field = Require.Positive(value); } = Require.Positive(ErrorVariance);
+
+    /// <summary>How methods may correct the group. Without a bias model it is an anchor: trusted, and never corrected.</summary>
+    public BiasModel? BiasModel { get; init; }
+
+    /// <summary>The bias that simulated observations really have. An anchor may have one too.</summary>
+    public InstrumentBias? TrueBias { get; init; }
+
+    /// <summary>A nonlinear observation operator. The default is each site's stencil.</summary>
+    public IObservationOperator? Operator { get; init; }
+
+    internal double Observe(Site site, ReadOnlySpan<double> state) =>
+        site.Stencil.LastIndex >= state.Length
+            ? throw Require.Error($"Group '{Name}' observes variable {site.Stencil.LastIndex}, but the state has variables 0 to {state.Length - 1}.")
+            : Operator?.Observe(site, state) ?? site.Stencil.Apply(state);
+
+    internal Stencil Linearise(Site site, ReadOnlySpan<double> state) => Operator?.Linearise(site, state) ?? site.Stencil;
+}

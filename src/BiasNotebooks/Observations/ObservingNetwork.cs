@@ -1,0 +1,63 @@
+using BiasNotebooks.Covariances;
+
+namespace BiasNotebooks.Observations;
+
+/// <summary>The observation groups of an experiment. Their bias coefficients form one vector β, group after group.</summary>
+public sealed class ObservingNetwork
+{
+    private readonly int[] _firstCoefficient;
+
+    /// <summary>A network of groups with distinct names.</summary>
+    public ObservingNetwork(params IEnumerable<ObservationGroup> groups)
+    {
+        Groups = [.. groups];
+        if (Groups.CountBy(g => g.Name).FirstOrDefault(c => c.Value > 1).Key is { } repeated)
+        {
+            throw Require.Error($"groups has two groups named '{repeated}'.");
+        }
+
+        _firstCoefficient = new int[Groups.Count + 1];
+        for (int g = 0; g < Groups.Count; g++)
+        {
+            _firstCoefficient[g + 1] = _firstCoefficient[g] + (Groups[g].BiasModel?.Count ?? 0);
+        }
+
+        CoefficientCovariance = new BlockDiagonalCovariance([.. Groups.Select(g => g.BiasModel?.CoefficientCovariance).OfType<Covariance>()]);
+    }
+
+    /// <summary>The groups, in the order given.</summary>
+    public IReadOnlyList<ObservationGroup> Groups { get; }
+
+    /// <summary>The length of β.</summary>
+    public int CoefficientCount => _firstCoefficient[^1];
+
+    /// <summary>B_β for the whole of β.</summary>
+    public Covariance CoefficientCovariance { get; }
+
+    /// <summary>Where a group's coefficients lie in β, as in <c>coefficients[network.CoefficientsOf("satellite")]</c>.</summary>
+    public Range CoefficientsOf(string group) => CoefficientsOf(IndexOf(group));
+
+    /// <summary>The network with one group changed.</summary>
+    public ObservingNetwork With(string group, Func<ObservationGroup, ObservationGroup> change)
+    {
+        int index = IndexOf(group);
+        return new(Groups.Select((g, i) => i == index ? change(g) : g));
+    }
+
+    internal Range CoefficientsOf(int group) => _firstCoefficient[group].._firstCoefficient[group + 1];
+
+    internal int IndexOf(string group)
+    {
+        for (int g = 0; g < Groups.Count; g++)
+        {
+            if (Groups[g].Name == group)
+            {
+                return g;
+            }
+        }
+
+        throw Require.Error($"The network has no group '{group}'. Its groups are: {string.Join(", ", Groups.Select(g => g.Name))}.");
+    }
+
+    internal double[] InitialCoefficients() => [.. Groups.SelectMany(g => g.BiasModel?.InitialCoefficients ?? [])];
+}

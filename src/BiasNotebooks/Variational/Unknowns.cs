@@ -1,0 +1,19 @@
+namespace BiasNotebooks.Variational;
+
+/// <summary>The three things that a cost function depends on. Any of them may be empty.</summary>
+/// <param name="State">The state x: at the analysis time in 3D-Var, and at the start of the window in 4D-Var.</param>
+/// <param name="Coefficients">The observation-bias coefficients β.</param>
+/// <param name="ModelBias">The model bias η, as the correction to each variable's tendency.</param>
+public sealed record Unknowns(double[] State, double[] Coefficients, double[] ModelBias)
+{
+    internal double[] this[int part] => part switch { 0 => State, 1 => Coefficients, _ => ModelBias };
+
+    internal Unknowns Zeros() => new(new double[State.Length], new double[Coefficients.Length], new double[ModelBias.Length]);
+
+    internal void Clear()
+    {
+        Array.Clear(State);
+        Array.Clear(Coefficients);
+        Array.Clear(ModelBias);
+    }
+}

@@ -1,0 +1,53 @@
+using BiasNotebooks.Covariances;
+
+namespace BiasNotebooks.Variational;
+
+/// <summary>How a variational method treats the groups that have a bias model.</summary>
+public enum BiasCorrection
+{
+    /// <summary>Bias-blind: every observation is taken at face value.</summary>
+    None,
+
+    /// <summary>The coefficients are fixed: at their initial values, or at their fit to a training period.</summary>
+    Static,
+
+    /// <summary>In each cycle the coefficients are fitted first, with the state held at its background; then the state is analysed.</summary>
+    Offline,
+
+    /// <summary>Variational bias correction: the state and the coefficients are analysed together.</summary>
+    VarBC,
+}
+
+/// <summary>Every variational method. Its settings choose the terms of one <see cref="CostFunction"/>; the default is bias-blind 3D-Var.</summary>
+/// <param name="BackgroundCovariance">B_x, which is the same in every cycle.</param>
+public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMethod
+{
+    /// <summary>How observation bias is corrected.</summary>
+    public BiasCorrection Correction { get; init; }
+
+    /// <summary>
+    /// For <see cref="BiasCorrection.Static"/>: the number of first cycles in which bias-corrected groups are only
+    /// monitored. Their coefficients are then fitted once to all those departures.
+    /// </summary>
+    public int TrainingCycles { get; init => field = Require.AtLeast(value, 0); }
+
+    /// <summary>The settings of the minimisation.</summary>
+    public Minimiser Minimiser { get; init; } = new();
+
+    /// <inheritdoc/>
+    public IAssimilation Start(AssimilationSetup setup)
+    {
+        setup.Validate();
+        Require.Length(BackgroundCovariance.Size, setup.Model.Size, nameof(BackgroundCovariance), "the model");
+        Refuse(TrainingCycles > 0 && Correction != BiasCorrection.Static, "TrainingCycles needs the static correction.");
+        return new VariationalAssimilation(this, setup);
+    }
+
+    private static void Refuse(bool condition, string reason)
+    {
+        if (condition)
+        {
+            throw new ArgumentException(reason);
+        }
+    }
+}
