@@ -1,1 +1,34 @@
-return 0;
+using System.CommandLine;
+using System.Globalization;
+using System.Text;
+using BiasNotebooks.Cli.Hosting;
+using BiasNotebooks.Cli.Verbs;
+
+namespace BiasNotebooks.Cli;
+
+internal static class Program
+{
+    private static async Task<int> Main(string[] args)
+    {
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
+        if (args is [KernelHost.Argument])
+        {
+            return await KernelHost.ServeAsync();
+        }
+
+        Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        return await InvokeAsync(args, Console.Out, Console.Error);
+    }
+
+    /// <summary>Runs the tool as the command line would, and returns its exit code.</summary>
+    public static Task<int> InvokeAsync(string[] args, TextWriter output, TextWriter error, CancellationToken cancellation = default)
+    {
+        var root = new RootCommand("Notebooks and experiments on bias in data assimilation.")
+        {
+            RunVerb.Create(),
+        };
+        Verb.ShowExamplesInHelp(root);
+        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        return ExitCode.InvokeAsync(parsed, output, TextWriter.Synchronized(error), cancellation);
+    }
+}

@@ -1,0 +1,41 @@
+using System.Text.RegularExpressions;
+
+namespace BiasNotebooks.Cli.Hosting;
+
+/// <summary>Makes a notebook use the tool's own assemblies, wherever its setup file says that they were built.</summary>
+internal static partial class SetupScript
+{
+    private const string FileName = "setup.csx";
+
+    /// <summary>The code to submit for a cell. A line that imports the setup file becomes a submission of its own.</summary>
+    public static IEnumerable<string> Submissions(string code)
+    {
+        Match import = Import().Match(code);
+        string path = import.Groups["path"].Value;
+        if (!import.Success || !(File.Exists(path) || path == FileName))
+        {
+            return [Redirect(code)];
+        }
+
+        // Blank lines stand for what came before, so that the compiler's line numbers stay those of the cell.
+        string before = code[..import.Index];
+        string after = new string('\n', before.Count(c => c == '\n')) + code[(import.Index + import.Length)..];
+        string setup = File.Exists(path) ? File.ReadAllText(path) : Resources.Text(FileName);
+        return new[] { before, setup, after }.Where(part => !string.IsNullOrWhiteSpace(part)).Select(Redirect);
+    }
+
+    /// <summary>The tool's copy of an assembly if it carries one, since that is the copy which the runtime will load.</summary>
+    public static string PreferOwnCopy(string path)
+    {
+        string own = Path.Combine(AppContext.BaseDirectory, Path.GetFileName(path.Replace('\\', '/')));
+        return File.Exists(own) ? own : path;
+    }
+
+    private static string Redirect(string code) => Reference().Replace(code, reference => PreferOwnCopy(reference.Value));
+
+    [GeneratedRegex("""^[ \t]*#!import[ \t]+"?(?<path>(?:[^"\r\n]*[/\\])?setup\.csx)"?[ \t\r]*$""", RegexOptions.Multiline)]
+    private static partial Regex Import();
+
+    [GeneratedRegex("""(?<=^[ \t]*#r[ \t]+")[^"\r\n]+\.dll(?=")""", RegexOptions.Multiline)]
+    private static partial Regex Reference();
+}

@@ -1,0 +1,19 @@
+using System.Text.Json.Nodes;
+
+namespace BiasNotebooks.Cli.Notebooks;
+
+/// <summary>A view of one cell's JSON.</summary>
+/// <param name="Number">The cell's place among all cells of its notebook, from 1.</param>
+/// <param name="Json">The cell as nbformat stores it.</param>
+internal sealed record Cell(int Number, JsonObject Json)
+{
+    public bool IsCode => Json.Text("cell_type") == "code";
+
+    public bool IsMarkdown => Json.Text("cell_type") == "markdown";
+
+    public string Source => Json.Text("source") ?? "";
+
+    public string KernelName => Json.Child("metadata").Child("polyglot_notebook").Text("kernelName") ?? "csharp";
+
+    public IEnumerable<JsonObject> Outputs => (Json["outputs"] as JsonArray ?? []).OfType<JsonObject>();
+}

@@ -1,0 +1,39 @@
+namespace BiasNotebooks.Cli.Notebooks;
+
+/// <summary>A notebook with its outputs, and what they say about its claims and failures.</summary>
+internal sealed class NotebookResult
+{
+    public NotebookResult(NotebookFile notebook, TimeSpan elapsed)
+    {
+        Notebook = notebook;
+        Elapsed = elapsed;
+        var outputs = notebook.Cells.SelectMany(cell => cell.Outputs, (cell, output) => (Cell: cell, Output: output)).ToList();
+        Claims = [.. outputs.Select(each => ClaimRecord.From(each.Cell, each.Output)).OfType<ClaimRecord>()];
+        Failures =
+        [
+            .. Claims.Where(claim => claim.Status == ClaimRecord.Failed).Select(claim => new Failure(claim.Cell, Describe(claim))),
+            .. outputs.Where(each => each.Output.Text("output_type") == "error").Select(each => new Failure(each.Cell.Number, each.Output.Text("evalue") ?? "")),
+        ];
+    }
+
+    public NotebookFile Notebook { get; }
+
+    public TimeSpan Elapsed { get; }
+
+    public IReadOnlyList<ClaimRecord> Claims { get; }
+
+    public IReadOnlyList<Failure> Failures { get; }
+
+    public bool Passed => Failures.Count == 0;
+
+    public static NotebookResult FromStored(NotebookFile notebook) => new(notebook, TimeSpan.Zero);
+
+    private static string Describe(ClaimRecord claim) =>
+        $"claim {claim.Source}/{claim.Id} failed: {claim.Statement} (published {claim.Published}{(claim.Measured is { } value ? $", measured {value:G6}" : "")})";
+}
+
+/// <summary>Why a notebook did not pass, and in which cell.</summary>
+internal sealed record Failure(int Cell, string Message)
+{
+    public override string ToString() => $"cell {Cell}: {Message}";
+}

@@ -1,0 +1,97 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Formats.Tar;
+using System.IO.Compression;
+using System.Text.RegularExpressions;
+using BiasNotebooks.Data;
+
+namespace BiasNotebooks.Cli.Site;
+
+/// <summary>Provides KaTeX: copied into the site from npm where that works, and otherwise linked.</summary>
+internal static partial class Katex
+{
+    public const string Linked = $"https://cdn.jsdelivr.net/npm/katex@{Version}/dist/";
+
+    private const string Version = "0.19.1";
+    private const string Copied = "assets/katex/";
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+
+    /// <returns>The address of KaTeX's folder: <see cref="Linked"/>, or a path from the site's root.</returns>
+    public static async Task<string> ProvideAsync(string siteFolder, TextWriter log, CancellationToken cancellation)
+    {
+        string data = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+        string archive = Path.Combine(data.Length > 0 ? data : siteFolder, "biasnb", $"katex-{Version}.tgz");
+        try
+        {
+            if (!File.Exists(archive))
+            {
+                await FetchAsync(archive, cancellation);
+            }
+
+            Unpack(archive, Path.Combine(siteFolder, Copied));
+            return Copied;
+        }
+        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException or Win32Exception or InvalidDataException or TimeoutException)
+        {
+            log.WriteLine($"note: KaTeX is linked and not copied, so maths needs a network connection. {problem.Message}");
+            return Linked;
+        }
+    }
+
+    private static async Task FetchAsync(string archive, CancellationToken cancellation)
+    {
+        string npm = Executables.OnPath("npm") ?? throw new IOException("npm is not installed.");
+        DirectoryInfo scratch = Directory.CreateTempSubdirectory("biasnb-");
+        try
+        {
+            using Process pack = Process.Start(new ProcessStartInfo(npm, ["pack", $"katex@{Version}", "--ignore-scripts", "--fetch-retries=0", "--silent"])
+            {
+                WorkingDirectory = scratch.FullName,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            })!;
+            pack.BeginOutputReadLine();
+            pack.BeginErrorReadLine();
+            try
+            {
+                await pack.WaitForExitAsync(cancellation).WaitAsync(Patience, cancellation);
+            }
+            finally
+            {
+                pack.Kill(entireProcessTree: true);
+            }
+
+            if (pack.ExitCode != 0)
+            {
+                throw new IOException($"'npm pack katex@{Version}' ended with exit code {pack.ExitCode}.");
+            }
+
+            using FileStream packed = File.OpenRead(Path.Combine(scratch.FullName, Path.GetFileName(archive)));
+            AtomicFile.Write(archive, packed.CopyTo);
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
+        }
+    }
+
+    private static void Unpack(string archive, string folder)
+    {
+        using var tar = new TarReader(new GZipStream(File.OpenRead(archive), CompressionMode.Decompress));
+        while (tar.GetNextEntry() is { } entry)
+        {
+            if (Wanted().Match(entry.Name) is { Success: true } wanted && entry.DataStream is { } contents)
+            {
+                AtomicFile.Write(Path.Combine(folder, wanted.Groups[1].Value), contents.CopyTo);
+            }
+        }
+
+        if (!File.Exists(Path.Combine(folder, "katex.min.js")))
+        {
+            throw new InvalidDataException($"{archive} is damaged; delete it.");
+        }
+    }
+
+    [GeneratedRegex(@"^package/(?:dist/)?(LICENSE|katex\.min\.(?:js|css)|fonts/[\w-]+\.woff2)$")]
+    private static partial Regex Wanted();
+}

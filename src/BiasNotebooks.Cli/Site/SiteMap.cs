@@ -1,0 +1,79 @@
+using System.Text.RegularExpressions;
+using BiasNotebooks.Cli.Notebooks;
+
+namespace BiasNotebooks.Cli.Site;
+
+/// <summary>Knows which source files have a page, and so where a link in one of them should lead.</summary>
+internal sealed partial class SiteMap
+{
+    private const int LargestImageBytes = 10 << 20;
+
+    private static readonly Dictionary<string, string> ImageTypes = new(StringComparer.OrdinalIgnoreCase)
+    {
+        [".png"] = "image/png",
+        [".jpg"] = "image/jpeg",
+        [".jpeg"] = "image/jpeg",
+        [".gif"] = "image/gif",
+        [".svg"] = "image/svg+xml",
+    };
+
+    private readonly Dictionary<string, string> pages = [];
+    private readonly string siteFolder;
+
+    public SiteMap(string siteFolder, IReadOnlyList<NotebookFile> notebooks)
+    {
+        this.siteFolder = siteFolder;
+        foreach (NotebookFile notebook in notebooks)
+        {
+            pages[notebook.FullPath] = notebook.Name.Equals("index", StringComparison.OrdinalIgnoreCase) ? "index.ipynb.html" : notebook.Name + ".html";
+        }
+
+        // Only a folder called notebooks has a manual beside it. The neighbours of any other folder are not ours to publish.
+        string? docs = notebooks.Where(notebook => Path.GetFileName(notebook.Folder) == "notebooks")
+            .Select(notebook => Path.GetFullPath(Path.Combine(notebook.Folder, "..", "docs"))).FirstOrDefault(Directory.Exists);
+        Documents = docs is null ? [] : [.. Directory.EnumerateFiles(docs, "*.md").Order(StringComparer.Ordinal)];
+        foreach (string document in Documents)
+        {
+            pages[document] = $"docs/{Path.GetFileNameWithoutExtension(document)}.html";
+        }
+    }
+
+    /// <summary>The manual's Markdown files.</summary>
+    public IReadOnlyList<string> Documents { get; }
+
+    /// <summary>The file of a source's page.</summary>
+    public string FileOf(string source) => Path.Combine(siteFolder, pages[source]);
+
+    /// <summary>The address of a source's page, from the site's root.</summary>
+    public string AddressOf(string source) => Address(pages[source]);
+
+    /// <summary>Where a link written in a source should lead from its page, or null if it would be dead or would run a script.</summary>
+    public string? Resolve(string source, string link)
+    {
+        if (link.StartsWith('#') || Absolute().IsMatch(link))
+        {
+            return link;
+        }
+
+        string[] parts = link.Split('#', 2);
+        string relative = Uri.UnescapeDataString(parts[0]);
+        if (relative.AsSpan().ContainsAny(':', '\0') || Path.IsPathRooted(relative))
+        {
+            return null;
+        }
+
+        string target = Path.GetFullPath(Path.Combine(Path.GetDirectoryName(source)!, relative));
+        if (ImageTypes.TryGetValue(Path.GetExtension(target), out string? type) && new FileInfo(target) is { Exists: true, Length: <= LargestImageBytes })
+        {
+            return $"data:{type};base64,{Convert.ToBase64String(File.ReadAllBytes(target))}";
+        }
+
+        string? file = pages.ContainsKey(target) ? FileOf(target) : Path.Exists(target) && Path.GetExtension(target) != ".ipynb" ? target : null;
+        return file is null ? null : Address(Path.GetRelativePath(Path.GetDirectoryName(FileOf(source))!, file)) + (parts.Length > 1 ? "#" + parts[1] : "");
+    }
+
+    private static string Address(string path) => string.Join('/', path.Split('/', Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
+
+    [GeneratedRegex("^(?:https?://|mailto:|data:image/)", RegexOptions.IgnoreCase)]
+    private static partial Regex Absolute();
+}

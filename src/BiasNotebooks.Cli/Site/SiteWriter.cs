@@ -1,0 +1,76 @@
+using BiasNotebooks.Cli.Notebooks;
+using BiasNotebooks.Data;
+using static BiasNotebooks.Cli.Site.PageShell;
+
+namespace BiasNotebooks.Cli.Site;
+
+/// <summary>Writes a page per notebook, the manual, the index and claims.csv.</summary>
+internal static class SiteWriter
+{
+    public static void Write(string folder, IReadOnlyList<NotebookResult> results, string katex)
+    {
+        var map = new SiteMap(folder, [.. results.Select(result => result.Notebook)]);
+        NotebookPage[] pages = [.. results.Select(result => new NotebookPage(result, map))];
+        for (int i = 0; i < pages.Length; i++)
+        {
+            string body = NotebookBody(pages[i], pages.ElementAtOrDefault(i - 1), pages.ElementAtOrDefault(i + 1));
+            AtomicFile.WriteAllText(map.FileOf(results[i].Notebook.FullPath), Page(MarkdownHtml.PlainText(pages[i].TitleHtml), body, katex: katex));
+        }
+
+        var manual = new List<(string Address, string TitleHtml)>();
+        foreach (string document in map.Documents)
+        {
+            var markdown = new MarkdownHtml(link => map.Resolve(document, link));
+            string content = markdown.Render(File.ReadAllText(document));
+            string title = markdown.Headings.Count > 0 ? markdown.Headings[0].Html : Escape(Path.GetFileNameWithoutExtension(document));
+            AtomicFile.WriteAllText(map.FileOf(document), Page(MarkdownHtml.PlainText(title), Frame("../", "", markdown.Headings, content), "../", katex));
+            manual.Add((map.AddressOf(document), title));
+        }
+
+        AtomicFile.WriteAllText(Path.Combine(folder, "index.html"), Page("BiasNotebooks", IndexPage.Render(pages, manual), katex: katex));
+        CsvWriter.WriteFile(Path.Combine(folder, "claims.csv"), csv =>
+        {
+            csv.Row("source", "id", "scale", "published", "measured", "uncertainty", "status");
+            foreach (ClaimRecord claim in results.SelectMany(result => result.Claims))
+            {
+                csv.Row(claim.Source, claim.Id, claim.Scale, claim.Published, claim.Measured, claim.Uncertainty, claim.Status);
+            }
+        });
+    }
+
+    public static string DescribeScale(IEnumerable<string?> scales) => scales.Distinct().ToArray() switch
+    {
+        ["quick"] => "Run at <b>quick</b> scale: fewer cycles and realisations than published.",
+        ["paper"] => "Run at <b>paper</b> scale: the published sizes.",
+        [_] => "Stored outputs, at an unknown scale.",
+        _ => "Stored outputs: each page gives its scale.",
+    };
+
+    private static string NotebookBody(NotebookPage page, NotebookPage? previous, NotebookPage? next)
+    {
+        static string Link(NotebookPage? to, string relation, string html) => to is null ? "" : $"<a rel=\"{relation}\" href=\"{to.Address}\">{html}</a>";
+
+        string failures = string.Concat(page.Result.Failures.Select(failure =>
+            $"<p class=\"failure\"><a href=\"#cell-{failure.Cell}\">Cell {failure.Cell}</a>: {Escape(failure.Message)}</p>"));
+        return Frame("", Link(previous, "prev", "← Previous") + Link(next, "next", "Next →"), page.Headings, $"""
+            <p class="scale">{DescribeScale([page.Result.Notebook.Scale])}</p>
+            {failures}
+            {page.Content}
+            <nav class="neighbours">{Link(previous, "prev", $"← {previous?.TitleHtml}")}{Link(next, "next", $"{next?.TitleHtml} →")}</nav>
+            """);
+    }
+
+    private static string Frame(string root, string links, IReadOnlyList<Heading> headings, string content)
+    {
+        string sections = string.Concat(headings.Where(heading => heading.Level == 2).Select(heading => $"<li><a href=\"#{heading.Id}\">{heading.Html}</a></li>"));
+        return $"""
+            <header><nav><a class="home" href="{root}index.html">BiasNotebooks</a><a href="{root}index.html#notebooks">Contents</a>{links}</nav></header>
+            <div class="columns">
+            <aside>{(sections.Length > 0 ? $"<nav><b>On this page</b><ul>{sections}</ul></nav>" : "")}</aside>
+            <main>
+            {content}
+            </main>
+            </div>
+            """;
+    }
+}

@@ -1,0 +1,147 @@
+using System.CommandLine;
+using BiasNotebooks.Cli.Browsers;
+using BiasNotebooks.Cli.Hosting;
+using BiasNotebooks.Cli.Notebooks;
+using BiasNotebooks.Cli.Site;
+using BiasNotebooks.Data;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary><c>biasnb run</c>: executes notebooks and renders the site.</summary>
+internal static class RunVerb
+{
+    private const double LongestTimeout = 7 * 24 * 3600;
+
+    public static Verb Create()
+    {
+        var paths = new Argument<string[]>("NOTEBOOK") { Description = "Notebooks, or folders of them. Without any: the notebooks folder of the checkout.", Arity = ArgumentArity.ZeroOrMore };
+        var scale = new Option<string>("--scale") { Description = "quick cuts cycles and realisations; paper is the published size.", DefaultValueFactory = _ => "quick" };
+        scale.AcceptOnlyFromAmong("quick", "paper");
+        var folder = new Option<string>("--out") { Description = "Where the site goes.", HelpName = "DIR", DefaultValueFactory = _ => "site" };
+        var timeout = new Option<double?>("--timeout") { Description = "Time limit for each notebook. [default: 900 at quick scale, 7200 at paper]", HelpName = "SECONDS" };
+        var jobs = new Option<int>("--jobs") { Description = "Notebooks to run at once.", HelpName = "N", DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount) };
+        var update = new Option<bool>("--update") { Description = "Write changed outputs back into the notebooks, with charts as images. Needs Chromium, Chrome or Edge." };
+        var stored = new Option<bool>("--no-execute") { Description = "Render the outputs that the notebooks already hold." };
+        Option<bool> json = Verb.JsonOption();
+
+        var verb = new Verb(
+            "run",
+            "Execute notebooks, check their claims and render them as a site.",
+            "biasnb run",
+            "biasnb run notebooks/01-start-here.ipynb --scale paper --out results/start",
+            "biasnb run --scale paper --update") { paths, scale, folder, timeout, jobs, update, stored, json };
+        verb.SetAction((parsed, cancellation) =>
+        {
+            string chosenScale = parsed.GetRequiredValue(scale);
+            double seconds = parsed.GetValue(timeout) ?? (chosenScale == "paper" ? 7200 : 900);
+            Refuse(seconds is not (> 0 and <= LongestTimeout), $"--timeout must be above 0 and at most {LongestTimeout} seconds, but is {seconds}.");
+            Refuse(parsed.GetValue(jobs) < 1, $"--jobs must be at least 1, but is {parsed.GetValue(jobs)}.");
+            Refuse(parsed.GetValue(update) && parsed.GetValue(stored), "--update needs fresh outputs, so it cannot be used with --no-execute.");
+            Refuse(string.IsNullOrWhiteSpace(parsed.GetValue(folder)), "--out needs the name of a folder.");
+            var settings = new Settings(
+                parsed.GetValue(paths) ?? [], chosenScale, Path.GetFullPath(parsed.GetRequiredValue(folder)), TimeSpan.FromSeconds(seconds),
+                parsed.GetValue(jobs), parsed.GetValue(update), !parsed.GetValue(stored), parsed.GetValue(json));
+            return RunAsync(settings, parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error, cancellation);
+        });
+        return verb;
+    }
+
+    private static void Refuse(bool wrong, string message)
+    {
+        if (wrong)
+        {
+            throw new InputException(message);
+        }
+    }
+
+    private static async Task<int> RunAsync(Settings settings, TextWriter output, TextWriter log, CancellationToken cancellation)
+    {
+        IReadOnlyList<NotebookFile> notebooks = NotebookFinder.Load(settings.Paths, Environment.CurrentDirectory);
+        Refuse(File.Exists(settings.Folder), $"--out {settings.Folder}: this is a file, and the site needs a folder.");
+        NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => NotebookFinder.SameFolder(notebook.Folder, settings.Folder));
+        Refuse(settings.Execute && overwritten is not null, $"--out {settings.Folder}: the executed copy would replace {overwritten?.FileName}. Choose another folder.");
+        await using ChartCamera? camera = settings.Update ? new ChartCamera(Chromium.Require()) : null;
+        PageShell.WriteAssets(settings.Folder);
+        Task<string> katex = Katex.ProvideAsync(settings.Folder, log, cancellation);
+
+        var results = new NotebookResult[notebooks.Count];
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = settings.Jobs, CancellationToken = cancellation };
+        await Parallel.ForAsync(0, notebooks.Count, parallel, async (i, token) =>
+        {
+            if (!settings.Execute)
+            {
+                results[i] = NotebookResult.FromStored(notebooks[i]);
+                return;
+            }
+
+            log.WriteLine($"[{i + 1}/{notebooks.Count}] {notebooks[i].FileName}: running at {settings.Scale} scale");
+            results[i] = await NotebookProcess.RunAsync(notebooks[i], settings.Scale, settings.Timeout, log, token);
+            log.WriteLine($"[{i + 1}/{notebooks.Count}] {notebooks[i].FileName}: {(results[i].Passed ? "passed in" : "FAILED after")} {results[i].Elapsed.TotalSeconds:F1} s");
+            AtomicFile.WriteAllText(Path.Combine(settings.Folder, notebooks[i].FileName), results[i].Notebook.ToJson());
+        });
+
+        SiteWriter.Write(settings.Folder, results, await katex);
+        foreach (NotebookResult result in results)
+        {
+            foreach (Failure failure in result.Failures)
+            {
+                log.WriteLine($"error: {result.Notebook.FileName}, {failure}");
+            }
+        }
+
+        var updated = new List<string>();
+        if (camera is not null)
+        {
+            foreach ((NotebookFile source, NotebookResult result) in notebooks.Zip(results))
+            {
+                if (await NotebookUpdater.UpdateAsync(source, result, camera, log, cancellation))
+                {
+                    updated.Add(source.FileName);
+                }
+            }
+        }
+
+        Report(settings, results, updated, output);
+        return results.All(result => result.Passed) ? ExitCode.Success : ExitCode.Failure;
+    }
+
+    private static void Report(Settings settings, NotebookResult[] results, List<string> updated, TextWriter output)
+    {
+        string index = Path.Combine(settings.Folder, "index.html");
+        if (settings.Json)
+        {
+            Verb.WriteJson(output, new
+            {
+                Version = 1,
+                Passed = results.All(result => result.Passed),
+                Index = index,
+                Notebooks = results.Select(result => new
+                {
+                    Name = result.Notebook.FileName,
+                    result.Notebook.Scale,
+                    result.Passed,
+                    Seconds = Math.Round(result.Elapsed.TotalSeconds, 2),
+                    Updated = updated.Contains(result.Notebook.FileName),
+                    result.Failures,
+                    result.Claims,
+                }),
+            });
+            return;
+        }
+
+        Verb.WriteTable(output,
+        [
+            ["Notebook", "Result", "Seconds", "Claims"],
+            .. results.Select(result => new[]
+            {
+                result.Notebook.Name,
+                result.Passed ? "passed" : "FAILED",
+                $"{result.Elapsed.TotalSeconds,7:F1}",
+                string.Join(", ", result.Claims.CountBy(claim => claim.Status).Select(count => $"{count.Value} {count.Key}")),
+            }),
+        ]);
+        output.WriteLine($"Open {index}");
+    }
+
+    private sealed record Settings(string[] Paths, string Scale, string Folder, TimeSpan Timeout, int Jobs, bool Update, bool Execute, bool Json);
+}

@@ -1,0 +1,61 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary>A command of the tool, whose help ends with examples.</summary>
+internal sealed class Verb(string name, string description, params string[] examples) : Command(name, description)
+{
+    private static readonly JsonSerializerOptions JsonStyle = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        WriteIndented = true,
+        NewLine = "\n",
+    };
+
+    public IReadOnlyList<string> Examples => examples;
+
+    public static Option<bool> JsonOption() => new("--json") { Description = "Print one JSON object instead of a table." };
+
+    /// <summary>Prints a verb's result, with snake_case keys.</summary>
+    public static void WriteJson(TextWriter output, object result) => output.WriteLine(JsonSerializer.Serialize(result, JsonStyle));
+
+    /// <summary>Prints rows, the first of them the heading, in aligned columns.</summary>
+    public static void WriteTable(TextWriter output, IReadOnlyList<string[]> rows)
+    {
+        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
+        foreach (string[] row in rows)
+        {
+            output.WriteLine(string.Join("  ", row.Select((text, column) => text.PadRight(widths[column]))).TrimEnd());
+        }
+    }
+
+    public static void ShowExamplesInHelp(RootCommand root)
+    {
+        HelpOption help = root.Options.OfType<HelpOption>().Single();
+        help.Action = new HelpWithExamples((HelpAction)help.Action!);
+    }
+
+    private sealed class HelpWithExamples(HelpAction standard) : SynchronousCommandLineAction
+    {
+        public override bool ClearsParseErrors => true;
+
+        public override int Invoke(ParseResult parseResult)
+        {
+            int code = standard.Invoke(parseResult);
+            Command command = parseResult.CommandResult.Command;
+            TextWriter output = parseResult.InvocationConfiguration.Output;
+            output.WriteLine("Examples:");
+            foreach (string example in command is Verb verb ? verb.Examples : command.Subcommands.OfType<Verb>().Select(each => each.Examples[0]))
+            {
+                output.WriteLine("  " + example);
+            }
+
+            return code;
+        }
+    }
+}
