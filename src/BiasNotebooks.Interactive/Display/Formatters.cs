@@ -19,6 +19,8 @@ internal static class Formatters
         Chart<Figure>(figure => figure.ToChart(), figure => figure.ToString());
         Chart<GenericChart>(chart => chart, ChartOutput.Title);
         Grid<IFrame>(TextGrid.Of);
+        Grid<ISeries<int>>(TextGrid.Of);
+        Grid<ISeries<string>>(TextGrid.Of);
         Grid<Matrix<double>>(TextGrid.Of);
         Grid<Vector<double>>(TextGrid.Of);
         Grid<double[]>(TextGrid.Of);

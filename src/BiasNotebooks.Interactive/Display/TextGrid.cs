@@ -16,6 +16,8 @@ internal sealed record TextGrid(string[]? Header, object?[][] Rows, string Note)
 
     public static TextGrid Of(IFrame frame) => frame.Apply(new FrameReader());
 
+    public static TextGrid Of<TKey>(ISeries<TKey> series) => Of(new Frame<TKey, string>(["value"], [series]));
+
     public static TextGrid Of(Matrix<double> matrix) => new(
         null,
         [.. Shown(matrix.RowCount, MaxRows).Select(i => Shown(matrix.ColumnCount, MaxColumns).Select(j => (object?)matrix[i, j]).ToArray())],

@@ -116,7 +116,7 @@ internal sealed class ChartBuilder
     {
         trace["colorbar"] = new
         {
-            title = new { text = Label(map.Label, panelHeight + 30), side = "right" },
+            title = new { text = Label(map.Label, panelHeight + 30), side = "right", font = new { size = 13 } },
             x = across[1],
             xpad = 6,
             y = up.Average(),
@@ -124,7 +124,7 @@ internal sealed class ChartBuilder
             len = up[1] - up[0],
             thickness = 12,
             outlinewidth = 0.5,
-            exponentformat = "e",
+            tickformat = map.Extent is 0 or (>= 0.01 and < 1e4) ? "~g" : "~e",
         };
         return trace;
     }
@@ -186,14 +186,15 @@ internal sealed class ChartBuilder
             return 0;
         }
 
-        double[] widths = [.. names.Select(name => 56 + 6.2 * name.Length)];
+        double[] widths = [.. names.Select(name => 52 + 5.4 * name.Length)];
         int perRow = widths.Sum() < plotWidth ? names.Count : Math.Max(1, (int)(plotWidth / widths.Max()));
         return 16 + names.Chunk(perRow).Sum(row => 20 * row.Max(name => Wrap(name, plotWidth - 60).Count));
     }
 
     private static double Fraction(double part, double whole) => Math.Clamp(Math.Round(part / whole, 4), 0, 1);
 
-    private static string Label(string text, double width) => string.Join("<br>", Wrap(text, width).Select(Text.Html));
+    // Plotly reads a pair of dollar signs as TeX wherever the page has MathJax.
+    private static string Label(string text, double width) => string.Join("<br>", Wrap(text, width).Select(Text.Html)).Replace("$", "&#36;");
 
     private static List<string> Wrap(string text, double width)
     {

@@ -22,7 +22,11 @@ internal sealed record Layer(LayerKind Kind, string Name, double[] X, double[] Y
 
 internal sealed record Axis(string Label, bool Log = false, (double From, double To)? Range = null);
 
-internal sealed record HeatMap(string Label, Matrix<double> Values, double[] X, double[] Y, double? Limit);
+internal sealed record HeatMap(string Label, Matrix<double> Values, double[] X, double[] Y, double? Limit)
+{
+    /// <summary>The largest magnitude on the colour bar.</summary>
+    public double Extent => Limit ?? Text.Round(Values.Enumerate().Where(double.IsFinite).DefaultIfEmpty().Max(Math.Abs), 5);
+}
 
 /// <summary>One pair of axes and what is drawn on it.</summary>
 internal sealed record Panel(string Title, Axis X, Axis Y, Layer[] Layers, HeatMap? Map = null);

@@ -72,8 +72,7 @@ internal static class Traces
         };
         if (map.Limit is not null || (finite.Any(v => v < 0) && finite.Any(v => v > 0)))
         {
-            double limit = map.Limit ?? Text.Round(finite.Max(Math.Abs), 5);
-            (trace["zmin"], trace["zmax"]) = (-limit, limit);
+            (trace["zmin"], trace["zmax"]) = (-map.Extent, map.Extent);
             trace["colorscale"] = Diverging.Select((colour, i) => new object[] { i / (Diverging.Length - 1.0), colour }).ToArray();
         }
 

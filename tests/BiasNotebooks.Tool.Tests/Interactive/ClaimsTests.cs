@@ -1,0 +1,109 @@
+using System.Text.Json.Nodes;
+using BiasNotebooks.Diagnostics;
+using BiasNotebooks.Interactive;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace BiasNotebooks.Tool.Tests.Interactive;
+
+/// <summary>The scale and the formatters belong to the process, so tests that change them run alone.</summary>
+[CollectionDefinition(nameof(ProcessSettings), DisableParallelization = true)]
+public sealed class ProcessSettings;
+
+[Collection(nameof(ProcessSettings))]
+public sealed class ClaimsTests
+{
+    private static Claim Check(Action<Claims> claim, bool paper = true, bool analogue = false, bool shipped = true)
+    {
+        List<Claim> shown = [];
+        bool before = Scale.IsPaper;
+        Scale.IsPaper = paper;
+        try
+        {
+            claim(new Claims("francis") { Show = shown.Add, Analogue = analogue, ShippedSettings = shipped });
+        }
+        finally
+        {
+            Scale.IsPaper = before;
+        }
+
+        return Assert.Single(shown);
+    }
+
+    [Theory]
+    [InlineData(10.9, 0.1, "reproduced", "reproduced")]
+    [InlineData(11.2, 0.1, "not-checked", "failed")]
+    [InlineData(8.8, 0.1, "not-checked", "failed")]
+    [InlineData(11.4, 0.1, "failed", "failed")]
+    [InlineData(11.2, double.NaN, "failed", "failed")]
+    [InlineData(10, double.NaN, "reproduced", "reproduced")]
+    [InlineData(double.NaN, 0.1, "failed", "failed")]
+    [InlineData(20.7, 0.1, "differs", "differs")]
+    [InlineData(20.9, 0.1, "failed", "failed")]
+    public void NearAndBetweenFollowOneRule(double value, double error, string atQuick, string atPaper)
+    {
+        foreach (var (paper, status) in new[] { (false, atQuick), (true, atPaper) })
+        {
+            Assert.Equal(status, Check(c => c.Near("id", "s", 10, new(value, error), 1, ours: (20, 0.5)), paper).Status);
+            Assert.Equal(status, Check(c => c.Between("id", "s", new(value, error), 9, 11, ours: (20, 0.5)), paper).Status);
+        }
+    }
+
+    [Theory]
+    [InlineData(1.1, "reproduced", "reproduced")]
+    [InlineData(0.9, "not-checked", "failed")]
+    [InlineData(-0.4, "not-checked", "failed")]
+    [InlineData(-0.6, "failed", "failed")]
+    public void LessNeedsTwoStandardErrors(double difference, string atQuick, string atPaper)
+    {
+        void Less(Claims c) => c.Less("id", "s", new(5, 0.3), new(5 + difference, 0.4));
+        Assert.Equal((atQuick, atPaper), (Check(Less, paper: false).Status, Check(Less).Status));
+        Assert.Equal(difference, Check(Less).Measured.Value, 1e-12);
+        Assert.Equal(0.5, Check(Less).Measured.StandardError, 1e-12);
+    }
+
+    [Fact]
+    public void EqualExactValuesAreNotLess() => Assert.Equal("failed", Check(c => c.Less("id", "s", 1, 1), paper: false).Status);
+
+    [Fact]
+    public void SwitchesChangeTheStatus()
+    {
+        Assert.Equal("analogue", Check(c => c.Near("id", "s", 1, 1, 0), analogue: true).Status);
+        Assert.Equal("not-checked", Check(c => c.Near("id", "s", 1, 1, 0, paperOnly: true), paper: false).Status);
+        Assert.Equal("failed", Check(c => c.Near("id", "s", 1, 2, 0, paperOnly: true)).Status);
+        Assert.Equal("not-checked", Check(c => c.Near("id", "s", 1, 2, 0), shipped: false).Status);
+        Assert.Equal("failed", Check(c => c.Equal("id", "s", 1, 2), shipped: false).Status);
+    }
+
+    [Fact]
+    public void EqualUsesTheLargestDifferenceAndFailsOnNaNOrShape()
+    {
+        var v = Vector<double>.Build;
+        Claim close = Check(c => c.Equal("id", "s", v.Dense([0, 0]), v.Dense([1e-11, -1e-10])));
+        Assert.Equal(("reproduced", "equal within 1e-9", 1e-10), (close.Status, close.Published, close.Measured.Value));
+        Assert.Equal("failed", Check(c => c.Equal("id", "s", v.Dense([0, 0]), v.Dense([double.NaN, 0]))).Status);
+        Assert.Equal("failed", Check(c => c.Equal("id", "s", v.Dense(2), v.Dense(3))).Status);
+        Assert.Equal("failed", Check(c => c.Equal("id", "s", Matrix<double>.Build.Dense(2, 3), Matrix<double>.Build.Dense(3, 2))).Status);
+    }
+
+    [Fact]
+    public void JsonHasTheAgreedKeysAndHtmlIsEscaped()
+    {
+        Claim claim = Check(c => c.Near("<i>", "a < b", 1, new Estimate(1.25, double.NaN), 0.5));
+        var expected = JsonNode.Parse("""
+            {"version":1,"source":"francis","id":"<i>","statement":"a < b","scale":"paper",
+             "published":"1 ± 0.5","measured":1.25,"uncertainty":null,"status":"reproduced"}
+            """);
+        Assert.True(JsonNode.DeepEquals(expected, JsonNode.Parse(claim.ToJson())), claim.ToJson());
+        Assert.Contains("a &lt; b", claim.ToHtml());
+        Assert.DoesNotContain("<i>", claim.ToHtml());
+    }
+
+    [Fact]
+    public void BadArgumentsAreNamed()
+    {
+        Assert.Contains("laloyaux", Assert.Throws<ArgumentException>(() => new Claims("Francis")).Message);
+        Assert.Contains("tolerance", Assert.Throws<ArgumentException>(() => Check(c => c.Near("id", "s", 1, 1, -1))).Message);
+        Assert.Contains("low", Assert.Throws<ArgumentException>(() => Check(c => c.Between("id", "s", 1, 2, 0))).Message);
+        Assert.Contains("BIASNB_SCALE", Assert.Throws<ArgumentException>(() => Scale.Parse("full")).Message);
+    }
+}
