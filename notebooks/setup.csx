@@ -1,26 +1,33 @@
 // Every notebook starts with "#!import setup.csx". Paths are relative to the notebook's folder.
-// This first part builds the library if it is missing. It does nothing under "biasnb run", which brings its own.
-if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1"
-    && !System.IO.File.Exists("../src/BiasNotebooks.Interactive/bin/Release/net10.0/BiasNotebooks.Interactive.dll"))
+// This first part builds the library if it is missing or out of date. It does nothing under "biasnb run", which brings its own.
+if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
 {
-    const string advice = "Run \"dotnet build src/BiasNotebooks.Interactive -c Release\" in the repository's top folder, then restart the kernel.";
-    if (!System.IO.Directory.Exists("../src/BiasNotebooks.Interactive"))
+    const string project = "../src/BiasNotebooks.Interactive", output = project + "/bin/Release/net10.0";
+    if (!System.IO.Directory.Exists(project))
     {
         throw new System.Exception("The library was not found. Keep the notebook in the repository's notebooks folder, and start the kernel there.");
     }
 
-    System.Console.WriteLine("Building the library, which is needed only once.");
-    using var build = System.Diagnostics.Process.Start(
-        new System.Diagnostics.ProcessStartInfo("dotnet", "build ../src/BiasNotebooks.Interactive -c Release -v q --disable-build-servers")
-        {
-            RedirectStandardOutput = true,
-            CreateNoWindow = true,
-        });
-    string log = build.StandardOutput.ReadToEnd();
-    build.WaitForExit();
-    if (build.ExitCode != 0)
+    System.DateTime Newest(string folder, string pattern) => System.IO.Directory.GetFiles(folder, pattern, System.IO.SearchOption.AllDirectories)
+        .Where(file => !file.Replace('\\', '/').Contains("/obj/")).Select(System.IO.File.GetLastWriteTimeUtc).DefaultIfEmpty().Max();
+
+    if (!System.IO.File.Exists(output + "/BiasNotebooks.Interactive.dll")
+        || new[] { "../src/BiasNotebooks", "../src/BiasNotebooks.Data", project }.Max(folder => Newest(folder, "*.cs")) > Newest(output, "BiasNotebooks*.dll"))
     {
-        throw new System.Exception($"The library did not build. {advice}\n{log}");
+        System.Console.WriteLine("Building the library.");
+        using var build = System.Diagnostics.Process.Start(
+            new System.Diagnostics.ProcessStartInfo("dotnet", $"build {project} -c Release -v q --disable-build-servers")
+            {
+                RedirectStandardOutput = true,
+                CreateNoWindow = true,
+            });
+        string log = build.StandardOutput.ReadToEnd();
+        build.WaitForExit();
+        if (build.ExitCode != 0)
+        {
+            throw new System.Exception(
+                $"The library did not build. Stop all kernels, and run \"dotnet build src/BiasNotebooks.Interactive -c Release\" in the repository's top folder.\n{log}");
+        }
     }
 }
 

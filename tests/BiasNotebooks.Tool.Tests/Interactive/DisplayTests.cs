@@ -3,6 +3,8 @@ using BiasNotebooks.Diagnostics;
 using BiasNotebooks.Interactive;
 using Deedle;
 using MathNet.Numerics.LinearAlgebra;
+using Microsoft.DotNet.Interactive;
+using Microsoft.DotNet.Interactive.Commands;
 
 namespace BiasNotebooks.Tool.Tests.Interactive;
 
@@ -66,5 +68,20 @@ public sealed class DisplayTests
         }
 
         Assert.Collection(shown, bar => Assert.Contains("50%", bar), bar => Assert.Contains("75%", bar), Assert.Empty);
+    }
+
+    [Fact]
+    public async Task ARunIsGivenItsCellsCancellationToken()
+    {
+        using var kernel = new CompositeKernel();
+        CancellationToken cell = default, run = default;
+        kernel.AddMiddleware((_, context, _) =>
+        {
+            (cell, run) = (context.CancellationToken, CellProgress.OptionsForCurrentCell().Cancellation);
+            return Task.CompletedTask;
+        });
+        await kernel.SendAsync(new RequestKernelInfo());
+        Assert.True(run.CanBeCanceled);
+        Assert.Equal(cell, run);
     }
 }
