@@ -1,0 +1,47 @@
+using System.Globalization;
+using BiasNotebooks.Data;
+
+namespace BiasNotebooks.Tool.Tests.Cli;
+
+public sealed class WritingTests
+{
+    private static string Row(params object?[] fields)
+    {
+        using var text = new StringWriter();
+        new CsvWriter(text).Row(fields);
+        return text.ToString();
+    }
+
+    [Theory]
+    [InlineData("a,b", "\"a,b\"")]
+    [InlineData("say \"a\"\n", "\"say \"\"a\"\"\n\"")]
+    [InlineData("=1+1", "'=1+1")]
+    [InlineData("\t@x", "'\t@x")]
+    [InlineData("-a", "'-a")]
+    [InlineData("-0.5", "-0.5")]
+    public void TextIsQuotedAndGuarded(string text, string expected) => Assert.Equal($"{expected},,3\n", Row(text, null, 3));
+
+    [Fact]
+    public void NumbersReadBackExactly()
+    {
+        var random = new Random(1);
+        for (int i = 0; i < 1000; i++)
+        {
+            double number = BitConverter.Int64BitsToDouble(random.NextInt64(long.MinValue, long.MaxValue));
+            Assert.Equal(number, double.Parse(Row(number), CultureInfo.InvariantCulture));
+        }
+    }
+
+    [Fact]
+    public void AFailedWriteLeavesTheOldFileAndNothingElse()
+    {
+        using var files = new Workspace();
+        string path = files.Write("table.csv", "old");
+        Assert.Throws<IOException>(() => AtomicFile.WriteText(path, writer =>
+        {
+            writer.Write("new");
+            throw new IOException("The disk is full.");
+        }));
+        Assert.Equal("old", File.ReadAllText(Assert.Single(Directory.GetFiles(files["."]))));
+    }
+}
