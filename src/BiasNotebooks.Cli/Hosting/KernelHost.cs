@@ -1,6 +1,9 @@
 using System.Diagnostics;
+using System.Reflection;
 using System.Text.Json;
 using System.Threading.Channels;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Scripting;
 using Microsoft.DotNet.Interactive;
 using Microsoft.DotNet.Interactive.Commands;
 using Microsoft.DotNet.Interactive.CSharp;
@@ -62,6 +65,7 @@ internal static class KernelHost
         Formatter.DefaultMimeType = HtmlFormatter.MimeType;
         Formatter.SetPreferredMimeTypesFor(typeof(string), PlainTextFormatter.MimeType);
         CSharpKernel csharp = new CSharpKernel().UseKernelHelpers().UseWho().UseValueSharing();
+        Optimise(csharp);
         csharp.UseNugetDirective((target, packages) =>
         {
             target.AddAssemblyReferences(packages.SelectMany(package => package.AssemblyPaths).Select(SetupScript.PreferOwnCopy));
@@ -70,6 +74,16 @@ internal static class KernelHost
         var kernel = new CompositeKernel { DefaultKernelName = csharp.Name };
         kernel.Add(csharp, ["c#", "C#"]);
         return kernel.UseImportMagicCommand();
+    }
+
+    /// <summary>The kernel compiles cells without optimisation and has no setting for it, though a model may be written in a cell.</summary>
+    private static void Optimise(CSharpKernel kernel)
+    {
+        FieldInfo? field = typeof(CSharpKernel).GetField("_scriptOptions", BindingFlags.Instance | BindingFlags.NonPublic);
+        if (field?.GetValue(kernel) is ScriptOptions options)
+        {
+            field.SetValue(kernel, options.WithOptimizationLevel(OptimizationLevel.Release));
+        }
     }
 
     /// <returns>Why the cell failed, or null.</returns>

@@ -126,6 +126,11 @@ internal static class NotebookProcess
             StandardErrorEncoding = utf8,
             Environment = { ["BIASNB_HOST"] = "1", ["BIASNB_SCALE"] = scale },
         };
+
+        // By default the runtime profiles and recompiles much of the C# compiler, which a notebook uses only briefly.
+        // Numerics pass the higher threshold (in hexadecimal) at once, and long loops are optimised while they run.
+        start.Environment.TryAdd("DOTNET_TieredPGO", "0");
+        start.Environment.TryAdd("DOTNET_TC_CallCountThreshold", "400");
         return Process.Start(start)!;
     }
 }

@@ -30,7 +30,7 @@ internal static class IndexPage
         """;
 
     private static string Entry(NotebookPage page) =>
-        $"<li><a href=\"{page.Address}\">{page.TitleHtml}</a>{(page.Result.Passed ? "" : " " + Badge(ClaimRecord.Failed))}<p>{page.SummaryHtml}</p></li>";
+        $"<li><small>{Escape(page.Result.Notebook.FileName)}</small><a href=\"{page.Address}\">{page.TitleHtml}</a>{(page.Result.Passed ? "" : " " + Badge(ClaimRecord.Failed))}<p>{page.SummaryHtml}</p></li>";
 
     private static string Manual(IReadOnlyList<(string Address, string TitleHtml)> manual) => manual.Count == 0 ? "" :
         $"<h2 id=\"manual\">Manual</h2>\n<ul class=\"manual\">{string.Concat(manual.Select(page => $"<li><a href=\"{page.Address}\">{page.TitleHtml}</a></li>"))}</ul>";

@@ -135,7 +135,7 @@ internal static class RunVerb
             .. results.Select(result => new[]
             {
                 result.Notebook.Name,
-                result.Passed ? "passed" : "FAILED",
+                !result.Passed ? "FAILED" : settings.Execute ? "passed" : "not run",
                 $"{result.Elapsed.TotalSeconds,7:F1}",
                 string.Join(", ", result.Claims.CountBy(claim => claim.Status).Select(count => $"{count.Value} {count.Key}")),
             }),

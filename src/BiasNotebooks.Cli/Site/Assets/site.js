@@ -21,6 +21,7 @@
       const figure = JSON.parse(element.firstElementChild.textContent);
       const layout = { ...figure.layout, autosize: true };
       delete layout.width;
+      element.classList.toggle("panels", "xaxis2" in layout);
       const config = { ...figure.config, responsive: true, displaylogo: false };
       await Plotly.newPlot(element, { data: figure.data, layout, config, frames: figure.frames });
     } catch (error) {
