@@ -1,0 +1,11 @@
+global using BiasNotebooks.Covariances;
+global using BiasNotebooks.Diagnostics;
+global using BiasNotebooks.Experiments;
+global using BiasNotebooks.Geometry;
+global using BiasNotebooks.Models;
+global using BiasNotebooks.Observations;
+global using BiasNotebooks.Theory;
+global using BiasNotebooks.Variational;
+global using MathNet.Numerics.LinearAlgebra;
+global using static BiasNotebooks.Tests.Checks;
+global using static BiasNotebooks.Theory.Matrices;
