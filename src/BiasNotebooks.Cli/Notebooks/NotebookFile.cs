@@ -69,6 +69,21 @@ internal sealed partial class NotebookFile
 
     public NotebookFile Copy() => new(FullPath, root.DeepClone().AsObject());
 
+    /// <summary>A copy that ends with a cell for each block of C# inside a folded answer.</summary>
+    public NotebookFile WithAnswers()
+    {
+        JsonObject copy = root.DeepClone().AsObject();
+        foreach (Match answer in Cells.Where(cell => cell.IsMarkdown).SelectMany(cell => FoldedAnswer().Matches(cell.Source)))
+        {
+            foreach (Match code in CSharpBlock().Matches(answer.Value))
+            {
+                copy["cells"]!.AsArray().Add(new JsonObject { ["cell_type"] = "code", ["source"] = code.Groups[1].Value });
+            }
+        }
+
+        return new(FullPath, copy);
+    }
+
     /// <summary>A copy in nbformat 4.5, ready to take new outputs.</summary>
     public NotebookFile WithoutOutputs(string scale)
     {
@@ -147,6 +162,12 @@ internal sealed partial class NotebookFile
             : cell.Text("source") is null ? $"cell {i + 1} needs a \"source\" that is text."
             : null).FirstOrDefault(defect => defect is not null);
     }
+
+    [GeneratedRegex("<details>.*?</details>", RegexOptions.Singleline)]
+    private static partial Regex FoldedAnswer();
+
+    [GeneratedRegex(@"```csharp\r?\n(.*?)\s*```", RegexOptions.Singleline)]
+    private static partial Regex CSharpBlock();
 
     [GeneratedRegex(@"\A[A-Za-z0-9_-]{1,64}\z")]
     private static partial Regex CellId();

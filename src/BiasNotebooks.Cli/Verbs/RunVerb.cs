@@ -22,6 +22,7 @@ internal static class RunVerb
         var jobs = new Option<int>("--jobs") { Description = "Notebooks to run at once.", HelpName = "N", DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount) };
         var update = new Option<bool>("--update") { Description = "Write changed outputs back into the notebooks, with charts as images. Needs Chromium, Chrome or Edge." };
         var stored = new Option<bool>("--no-execute") { Description = "Render the outputs that the notebooks already hold." };
+        var answers = new Option<bool>("--answers") { Description = "Also run the code in the exercises' folded answers, after each notebook's last cell." };
         Option<bool> json = Verb.JsonOption();
 
         var verb = new Verb(
@@ -29,7 +30,7 @@ internal static class RunVerb
             "Execute notebooks, check their claims and render them as a site.",
             "biasnb run",
             "biasnb run notebooks/01-start-here.ipynb --scale paper --out results/start",
-            "biasnb run --scale paper --update") { paths, scale, folder, timeout, jobs, update, stored, json };
+            "biasnb run --scale paper --update") { paths, scale, folder, timeout, jobs, update, stored, answers, json };
         verb.SetAction((parsed, cancellation) =>
         {
             string chosenScale = parsed.GetRequiredValue(scale);
@@ -37,10 +38,11 @@ internal static class RunVerb
             Refuse(seconds is not (> 0 and <= LongestTimeout), $"--timeout must be above 0 and at most {LongestTimeout} seconds, but is {seconds}.");
             Refuse(parsed.GetValue(jobs) < 1, $"--jobs must be at least 1, but is {parsed.GetValue(jobs)}.");
             Refuse(parsed.GetValue(update) && parsed.GetValue(stored), "--update needs fresh outputs, so it cannot be used with --no-execute.");
+            Refuse(parsed.GetValue(answers) && (parsed.GetValue(update) || parsed.GetValue(stored)), "--answers adds cells to run, so it cannot be used with --update or --no-execute.");
             Refuse(string.IsNullOrWhiteSpace(parsed.GetValue(folder)), "--out needs the name of a folder.");
             var settings = new Settings(
                 parsed.GetValue(paths) ?? [], chosenScale, Path.GetFullPath(parsed.GetRequiredValue(folder)), TimeSpan.FromSeconds(seconds),
-                parsed.GetValue(jobs), parsed.GetValue(update), !parsed.GetValue(stored), parsed.GetValue(json));
+                parsed.GetValue(jobs), parsed.GetValue(update), !parsed.GetValue(stored), parsed.GetValue(answers), parsed.GetValue(json));
             return RunAsync(settings, parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error, cancellation);
         });
         return verb;
@@ -75,7 +77,7 @@ internal static class RunVerb
             }
 
             log.WriteLine($"[{i + 1}/{notebooks.Count}] {notebooks[i].FileName}: running at {settings.Scale} scale");
-            results[i] = await NotebookProcess.RunAsync(notebooks[i], settings.Scale, settings.Timeout, log, token);
+            results[i] = await NotebookProcess.RunAsync(settings.Answers ? notebooks[i].WithAnswers() : notebooks[i], settings.Scale, settings.Timeout, log, token);
             log.WriteLine($"[{i + 1}/{notebooks.Count}] {notebooks[i].FileName}: {(results[i].Passed ? "passed in" : "FAILED after")} {results[i].Elapsed.TotalSeconds:F1} s");
             AtomicFile.WriteAllText(Path.Combine(settings.Folder, notebooks[i].FileName), results[i].Notebook.ToJson());
         });
@@ -143,5 +145,5 @@ internal static class RunVerb
         output.WriteLine($"Open {index}");
     }
 
-    private sealed record Settings(string[] Paths, string Scale, string Folder, TimeSpan Timeout, int Jobs, bool Update, bool Execute, bool Json);
+    private sealed record Settings(string[] Paths, string Scale, string Folder, TimeSpan Timeout, int Jobs, bool Update, bool Execute, bool Answers, bool Json);
 }

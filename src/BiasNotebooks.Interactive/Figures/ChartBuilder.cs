@@ -119,6 +119,7 @@ internal sealed class ChartBuilder
             title = new { text = Label(map.Label, panelHeight + 30), side = "right", font = new { size = 13 } },
             x = across[1],
             xpad = 6,
+            tickformat = "~f", // Plotly's own format can label zero with its rounding error
             y = up.Average(),
             ypad = 0,
             len = up[1] - up[0],

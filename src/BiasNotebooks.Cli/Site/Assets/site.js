@@ -19,7 +19,7 @@
   for (const element of document.querySelectorAll("div.chart:has(> script)")) {
     try {
       const figure = JSON.parse(element.firstElementChild.textContent);
-      const layout = { ...figure.layout, autosize: true };
+      const layout = { ...figure.layout, autosize: true, modebar: { orientation: "v" } };
       delete layout.width;
       element.classList.toggle("panels", "xaxis2" in layout);
       const config = { ...figure.config, responsive: true, displaylogo: false };
