@@ -119,13 +119,12 @@ internal sealed class ChartBuilder
             title = new { text = Label(map.Label, panelHeight + 30), side = "right", font = new { size = 13 } },
             x = across[1],
             xpad = 6,
-            tickformat = "~f", // Plotly's own format can label zero with its rounding error
             y = up.Average(),
             ypad = 0,
             len = up[1] - up[0],
             thickness = 12,
             outlinewidth = 0.5,
-            tickformat = map.Extent is 0 or (>= 0.01 and < 1e4) ? "~g" : "~e",
+            tickformat = map.Extent is 0 or (>= 1e-4 and < 1e5) ? "~f" : "~e", // "~g" would label zero with its rounding error
         };
         return trace;
     }
