@@ -41,6 +41,7 @@ using System.IO;
 using System.Linq;
 using BiasNotebooks.Data;
 using BiasNotebooks.Diagnostics;
+using BiasNotebooks.Ensemble;
 using BiasNotebooks.Experiments;
 using BiasNotebooks.Interactive;
 using BiasNotebooks;

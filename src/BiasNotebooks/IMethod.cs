@@ -70,6 +70,12 @@ public sealed record CycleEstimate(double[] Prior, double[] Analysis)
     /// <summary>Each corrected observation minus the analysis's equivalent; empty if the method gives none.</summary>
     public double[] AnalysisDepartures { get; init; } = [];
 
+    /// <summary>An ensemble's members after inflation. The method may overwrite them in its next cycle.</summary>
+    public IReadOnlyList<double[]> PriorMembers { get; init; } = [];
+
+    /// <summary>An ensemble's inflation after the analysis, averaged over the variables.</summary>
+    public double Inflation { get; init; } = double.NaN;
+
     /// <summary>The iterations that a minimisation took.</summary>
     public int Iterations { get; init; }
 

@@ -1,5 +1,6 @@
 global using BiasNotebooks.Covariances;
 global using BiasNotebooks.Diagnostics;
+global using BiasNotebooks.Ensemble;
 global using BiasNotebooks.Experiments;
 global using BiasNotebooks.Geometry;
 global using BiasNotebooks.Models;

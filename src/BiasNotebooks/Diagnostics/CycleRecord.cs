@@ -15,6 +15,18 @@ public sealed record CycleRecord
     /// <summary>The mean of the prior's error over all variables.</summary>
     public double PriorBias { get; init; }
 
+    /// <summary>The standard deviation of the prior's error over all variables: the part of its RMSE that is not bias.</summary>
+    public double PriorErrorSd => Math.Sqrt(Math.Max(0, (PriorRmse * PriorRmse) - (PriorBias * PriorBias)));
+
+    /// <summary>The root of an ensemble's mean variance, after inflation.</summary>
+    public double PriorSpread { get; init; } = double.NaN;
+
+    /// <summary>For each k, the number of variables whose truth exceeds exactly k members of the inflated prior.</summary>
+    public int[] Ranks { get; init; } = [];
+
+    /// <summary>An ensemble's inflation after the analysis, averaged over the variables.</summary>
+    public double Inflation { get; init; } = double.NaN;
+
     /// <summary>The mean of the prior over all variables.</summary>
     public double PriorMean { get; init; }
 

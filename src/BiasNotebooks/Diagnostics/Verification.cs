@@ -8,10 +8,14 @@ internal static class Verification
     public static CycleRecord Score(CycleEstimate estimate, double[] truth, ReadOnlySpan<double> trueModelBias, ObservationSet observations, double[] trueBiases)
     {
         double[] prior = Spans.Difference(estimate.Prior, truth), analysis = Spans.Difference(estimate.Analysis, truth);
+        var (spread, ranks) = ScoreEnsemble(estimate, truth);
         var record = new CycleRecord
         {
             PriorRmse = Spans.Rms(prior),
             PriorBias = Spans.Mean(prior),
+            PriorSpread = spread,
+            Ranks = ranks,
+            Inflation = estimate.Inflation,
             PriorMean = Spans.Mean(estimate.Prior),
             AnalysisRmse = Spans.Rms(analysis),
             AnalysisBias = Spans.Mean(analysis),
@@ -26,6 +30,30 @@ internal static class Verification
         return double.IsFinite(record.PriorRmse + record.AnalysisRmse + estimate.Coefficients.Sum() + estimate.ModelBias.Sum())
             ? record
             : throw new AssimilationException("the estimate overflowed");
+    }
+
+    private static (double Spread, int[] Ranks) ScoreEnsemble(CycleEstimate estimate, double[] truth)
+    {
+        int members = estimate.PriorMembers.Count;
+        if (members == 0)
+        {
+            return (double.NaN, []);
+        }
+
+        int[] below = new int[truth.Length], ranks = new int[members + 1];
+        double[] mean = estimate.Prior;
+        double squares = 0;
+        foreach (double[] member in estimate.PriorMembers)
+        {
+            for (int i = 0; i < below.Length; i++)
+            {
+                below[i] += member[i] < truth[i] ? 1 : 0;
+                squares += (member[i] - mean[i]) * (member[i] - mean[i]);
+            }
+        }
+
+        Array.ForEach(below, rank => ranks[rank]++);
+        return (Math.Sqrt(squares / (members - 1) / truth.Length), ranks);
     }
 
     private static double CorrectionRmse(double[] corrections, double[] trueBiases, ObservationSet observations)

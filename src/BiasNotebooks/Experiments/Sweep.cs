@@ -1,6 +1,3 @@
-using System.Collections.Concurrent;
-using System.Runtime.ExceptionServices;
-
 namespace BiasNotebooks.Experiments;
 
 /// <summary>Runs many experiments on all cores. A point that diverges is marked in its result, and the others go on.</summary>
@@ -28,24 +25,14 @@ public static class Sweep
         var jobs = points.SelectMany((point, p) => Enumerable.Range(0, point.Realisations).Select(r => (Point: p, Realisation: r))).ToArray();
         TwinRun[][] runs = [.. points.Select(point => new TwinRun[point.Realisations])];
         var meter = new ProgressMeter(points.Sum(point => (long)point.Cycles * point.Realisations), options);
-        try
-        {
-            // The last few jobs would leave cores idle, so a method may use those for its own work.
-            int whole = jobs.Length - (jobs.Length % options.Threads);
-            Parallel.ForEach(
-                Partitioner.Create(Enumerable.Range(0, jobs.Length), EnumerablePartitionerOptions.NoBuffering),
-                new ParallelOptions { MaxDegreeOfParallelism = options.Threads, CancellationToken = options.Cancellation },
-                j =>
-                {
-                    var (p, r) = jobs[j];
-                    runs[p][r] = TwinLoop.Run(points[p], r, j < whole ? 1 : options.Threads / (jobs.Length - whole), meter.Tick);
-                });
-        }
-        catch (AggregateException errors)
-        {
-            ExceptionDispatchInfo.Throw(errors.Flatten().InnerExceptions[0]);
-        }
 
+        // The last few jobs would leave cores idle, so a method may use those for its own work.
+        int whole = jobs.Length - (jobs.Length % options.Threads);
+        Parallelism.For(jobs.Length, options.Threads, j =>
+        {
+            var (p, r) = jobs[j];
+            runs[p][r] = TwinLoop.Run(points[p], r, j < whole ? 1 : options.Threads / (jobs.Length - whole), meter.Tick);
+        });
         options.Progress?.Report(1);
         return [.. points.Zip(runs, (point, run) => new TwinResult(run, point.SpinUpCycles))];
     }

@@ -33,6 +33,27 @@ public sealed class TwinResult
     /// <summary>The time mean of the analysis's root-mean-square error.</summary>
     public Estimate AnalysisRmse => Score(record => record.AnalysisRmse);
 
+    /// <summary>The time mean of an ensemble's prior spread.</summary>
+    public Estimate PriorSpread => Score(record => record.PriorSpread);
+
+    /// <summary>
+    /// Whether a realisation stopped early, or lost the truth: over the last quarter of its scored cycles, the prior's error is
+    /// more than three times its spread.
+    /// </summary>
+    public bool Diverged => Failure is not null || Runs.Any(run =>
+    {
+        CycleRecord[] late = [.. run.Cycles.TakeLast(Math.Max(1, (run.Cycles.Count - SpinUpCycles) / 4))];
+        return late.Sum(record => record.PriorRmse) > 3 * late.Sum(record => record.PriorSpread);
+    });
+
+    /// <summary>The share of scored cases in which the truth has each rank among the prior members. It is flat for a reliable ensemble.</summary>
+    public double[] RankHistogram()
+    {
+        int[][] ranks = [.. Runs.SelectMany(run => run.Cycles.Skip(SpinUpCycles)).Select(record => record.Ranks)];
+        double total = ranks.Sum(counts => (double)counts.Sum());
+        return [.. (ranks.FirstOrDefault() ?? []).Select((_, k) => ranks.Sum(counts => (double)counts[k]) / total)];
+    }
+
     /// <summary>Treats the runs of several experiments, such as one for each draw of a bias, as realisations of one.</summary>
     public static TwinResult Pool(IEnumerable<TwinResult> results)
     {

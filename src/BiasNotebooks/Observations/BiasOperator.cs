@@ -9,11 +9,23 @@ internal sealed class BiasOperator(int observations)
     /// <summary>The predictors P, which Francis et al. call C_β. An anchor's row is empty.</summary>
     public SparseRows Predictors { get; } = new(observations);
 
-    /// <summary>Adds the row of the next observation, evaluating its predictors on the background at its time.</summary>
-    public void AddNext(ObservationSet set, double[] background)
+    /// <summary>The operator with every predictor evaluated on one state.</summary>
+    public static BiasOperator At(ObservationSet set, double[] background, bool correct)
+    {
+        var bias = new BiasOperator(set.Count);
+        for (int i = 0; i < set.Count; i++)
+        {
+            bias.AddNext(set, background, correct);
+        }
+
+        return bias;
+    }
+
+    /// <summary>Adds the row of the next observation, evaluating its predictors on the background. A bias-blind method does not <paramref name="correct"/>.</summary>
+    public void AddNext(ObservationSet set, double[] background, bool correct)
     {
         int index = Predictors.Count;
-        if (set.GroupOf(index).BiasModel is { } model)
+        if (correct && set.GroupOf(index).BiasModel is { } model)
         {
             Offsets[index] = model.StaticOffset;
             int first = set.Network.CoefficientsOf(set[index].Group).Start.Value;
@@ -26,9 +38,6 @@ internal sealed class BiasOperator(int observations)
 
         Predictors.EndRow();
     }
-
-    /// <summary>Adds the next observation with no correction at all.</summary>
-    public void AddUncorrected() => Predictors.EndRow();
 
     public double[] Corrections(ReadOnlySpan<double> coefficients)
     {

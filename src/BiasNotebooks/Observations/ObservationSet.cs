@@ -8,7 +8,11 @@ namespace BiasNotebooks.Observations;
 /// <param name="Group">The position of its group in the network.</param>
 /// <param name="Site">Where and when it was made.</param>
 /// <param name="Value">The value y, before any bias correction.</param>
-public readonly record struct Observation(int Group, Site Site, double Value);
+public readonly record struct Observation(int Group, Site Site, double Value)
+{
+    /// <summary>This observation's own error variance, in place of its group's.</summary>
+    public double? ErrorVariance { get; init => field = value is { } variance ? Require.Positive(variance, nameof(ErrorVariance)) : null; }
+}
 
 /// <summary>The observations of one window, earliest first. Those made at the same time keep the order given.</summary>
 public sealed class ObservationSet : IReadOnlyList<Observation>
@@ -56,6 +60,8 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
 
     internal ObservationGroup GroupOf(int index) => Network.Groups[_observations[index].Group];
 
+    internal double VarianceOf(int index) => _observations[index].ErrorVariance ?? GroupOf(index).ErrorVariance;
+
     internal double Observe(int index, ReadOnlySpan<double> state) => GroupOf(index).Observe(_observations[index].Site, state);
 
     /// <summary>The step of the window at which an observation is made.</summary>
@@ -63,13 +69,13 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
         ? window.Steps - _observations[index].Site.Lag
         : throw Require.Error($"Group '{GroupOf(index).Name}' has an observation with Lag {_observations[index].Site.Lag}, but the window has {window.Steps} steps.");
 
-    /// <summary>Advances a state through the window in place, and shows it to <paramref name="visit"/> at the time of each observation.</summary>
-    internal void Traverse(IModel model, Window window, double[] state, ReadOnlySpan<double> correction, Action<int, double[]> visit)
+    /// <summary>Advances a state through the window in place, and shows it to <paramref name="visit"/> at the time of each observation, or of the first <paramref name="visits"/>.</summary>
+    internal void Traverse(IModel model, Window window, double[] state, ReadOnlySpan<double> correction, Action<int, double[]> visit, int? visits = null)
     {
-        int reached = 0;
-        for (int i = 0; i <= Count; i++)
+        int reached = 0, count = visits ?? Count;
+        for (int i = 0; i <= count; i++)
         {
-            int step = i < Count ? StepOf(i, window) : window.Steps;
+            int step = i < count ? StepOf(i, window) : window.Steps;
             if (step > reached)
             {
                 model.AdvanceInPlace(state, window.StartTime + (reached * model.TimeStep), step - reached, correction);
@@ -80,7 +86,7 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
                 }
             }
 
-            if (i < Count)
+            if (i < count)
             {
                 visit(i, state);
             }

@@ -52,14 +52,7 @@ internal sealed class FirstGuess
     private void Visit(int index, double[] state, bool correctBias)
     {
         Departures[index] = Observations[index].Value - Observations.Observe(index, state);
-        Weights[index] = 1 / Math.Sqrt(Observations.GroupOf(index).ErrorVariance);
-        if (correctBias)
-        {
-            Bias.AddNext(Observations, state);
-        }
-        else
-        {
-            Bias.AddUncorrected();
-        }
+        Weights[index] = 1 / Math.Sqrt(Observations.VarianceOf(index));
+        Bias.AddNext(Observations, state, correctBias);
     }
 }
