@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Reflection;
 using System.Runtime.Loader;
+using BiasNotebooks.Data;
 using BiasNotebooks.Experiments;
 using Microsoft.DotNet.Interactive;
 
@@ -21,13 +22,21 @@ public static class Notebook
 
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         Formatters.Register();
-        RunOptions.Ambient = CellProgress.OptionsForCurrentCell;
+        RunOptions.Ambient = () => CellProgress.OptionsForCurrentCell() with { Store = Store() };
         KernelInvocationContext.Current?.DisplayAs(
             Scale.Pick(
                 quick: "Scale: quick (shortened experiments; set Scale.IsPaper = true for the published sizes).",
                 paper: "Scale: paper (the published sizes)."),
             "text/plain");
     }
+
+    /// <summary>An editor keeps results, so that running a long cell again is instant. The tool runs cold unless it is given a folder.</summary>
+    private static ResultFolder? Store() => Environment.GetEnvironmentVariable("BIASNB_STORE") switch
+    {
+        "off" => null,
+        { Length: > 0 } folder => new(folder),
+        _ => IsHosted ? null : new(".biasnb-store"),
+    };
 
     // The kernel carries an older FSharp.Core than Plotly.NET and Deedle ask for, and a process can hold only one.
     private static Assembly? UseKernelFSharpCore(AssemblyLoadContext context, AssemblyName wanted) =>

@@ -12,6 +12,9 @@ public sealed record RunOptions
     /// <summary>Stops the run at the end of the current cycle.</summary>
     public CancellationToken Cancellation { get; init; }
 
+    /// <summary>Where finished results are kept and looked up. An experiment that holds a user's own code is always run afresh.</summary>
+    public IResultStore? Store { get; init; }
+
     /// <summary>Makes the options of a run that was given none. A notebook points this at the running cell.</summary>
     internal static Func<RunOptions> Ambient { get; set; } = () => new();
 }

@@ -1,0 +1,49 @@
+using System.Diagnostics;
+using BiasNotebooks.Experiments;
+
+namespace BiasNotebooks.Benchmarks;
+
+/// <summary>Measurements that need a process of their own, because they report its peak memory.</summary>
+internal static class WholeRuns
+{
+    public static int Run(string[] args)
+    {
+        switch (args)
+        {
+            case ["control", var threads, var cycles, var scale]:
+                Control(Number(threads), Number(cycles), Number(scale));
+                return 0;
+            default:
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE");
+                return 2;
+        }
+    }
+
+    private static int Number(string text) => int.Parse(text, provider: null);
+
+    private static string PeakMemory()
+    {
+        using var process = Process.GetCurrentProcess();
+        return $"peak memory {process.PeakWorkingSet64 >> 20} MB";
+    }
+
+    /// <summary>The control experiment from end to end, in four parts: truth, observations, forecast, analysis and scores.</summary>
+    private static void Control(int threads, int cycles, int scale)
+    {
+        var clock = new Stopwatch();
+        int done = 0, part = Math.Max(1, cycles / 4);
+        TwinExperiment experiment = EnsembleBenchmarks.Control(scale) with { Cycles = cycles + 1 };
+        TwinLoop.Run(experiment, 0, threads, () =>
+        {
+            if (done > 0 && done % part == 0)
+            {
+                Console.WriteLine($"to cycle {done}: {clock.Elapsed.TotalMilliseconds / part:F1} ms a cycle, {PeakMemory()}");
+            }
+
+            if (done++ % part == 0)
+            {
+                clock.Restart();
+            }
+        });
+    }
+}
