@@ -1,0 +1,152 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Globalization;
+using BiasNotebooks.Data;
+using BiasNotebooks.Experiments;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary><c>biasnb experiment</c>: runs the twin experiment that a TOML file describes.</summary>
+internal static class ExperimentVerb
+{
+    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv", SettingsFile = "settings.toml";
+    private const int MostThreads = 1024;
+
+    public static Verb Create()
+    {
+        var path = new Argument<string>("FILE") { Description = "The experiment's TOML file. There are presets in data/experiments." };
+        var overrides = new Option<string[]>("--set") { Description = "Replace one setting, named by its dotted key. May be repeated.", HelpName = "KEY=VALUE" };
+        var threads = new Option<int?>("--threads") { Description = "The most threads to use, which does not change the result. [default: every core]", HelpName = "N" };
+        var folder = new Option<string>("--out") { Description = $"Write {SummaryFile}, {CyclesFile} and {SettingsFile} to this folder.", HelpName = "DIR" };
+        Option<bool> json = Verb.JsonOption();
+
+        var verb = new Verb(
+            "experiment",
+            "Run the twin experiment that a TOML file describes.",
+            "biasnb experiment data/experiments/varbc-lorenz96.toml --out results/varbc",
+            "biasnb experiment data/experiments/eakf-both-estimated.toml --set cycles=100 --set model.forcing=11 --json") { path, overrides, threads, folder, json };
+        verb.SetAction((parsed, cancellation) => Task.Run(() =>
+        {
+            TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
+            if (parsed.GetValue(threads) is < 1 or > MostThreads)
+            {
+                throw new InputException($"--threads must be from 1 to {MostThreads}, but is {parsed.GetValue(threads)}.");
+            }
+
+            var file = ExperimentFile.Load(parsed.GetRequiredValue(path), parsed.GetValue(overrides) ?? []);
+            string? target = parsed.GetValue(folder);
+            if (target is not null)
+            {
+                PrepareFolder(target, parsed.GetRequiredValue(path));
+            }
+
+            var options = new RunOptions { Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount, Cancellation = cancellation };
+            log.WriteLine("Spinning up.");
+            TwinExperiment experiment = file.ToExperiment(options);
+            log.WriteLine($"Running {experiment.Cycles} cycles{(experiment.Realisations > 1 ? $" in each of {experiment.Realisations} realisations" : "")}.");
+            TwinResult result = experiment.Run(options with { Progress = new Percentages(log) });
+            if (target is not null)
+            {
+                ResultTables.WriteCycles(result, Path.Combine(target, CyclesFile));
+                ResultTables.WriteSummary(result, Path.Combine(target, SummaryFile));
+                AtomicFile.WriteAllText(Path.Combine(target, SettingsFile), file.Resolved);
+                log.WriteLine($"Wrote {SummaryFile}, {CyclesFile} and {SettingsFile} to {target}.");
+            }
+
+            Action<TextWriter, TwinExperiment, TwinResult> print = parsed.GetValue(json) ? PrintJson : PrintTable;
+            print(output, experiment, result);
+            PrintNotes(log, result);
+            return ExitCode.Success;
+        }, cancellation));
+        return verb;
+    }
+
+    /// <summary>Makes the folder before the run, so that a long run is not lost to a bad path.</summary>
+    private static void PrepareFolder(string folder, string input)
+    {
+        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
+        {
+            throw new InputException($"--out needs the name of a folder, but '{folder}' is {(File.Exists(folder) ? "a file" : "empty")}.");
+        }
+
+        // Comparing contents, and not paths, also finds the input behind a link or under another case.
+        foreach (string name in (string[])[SummaryFile, CyclesFile, SettingsFile])
+        {
+            var existing = new FileInfo(Path.Combine(folder, name));
+            if (Directory.Exists(existing.FullName))
+            {
+                throw new InputException($"--out {folder}: {name} is a folder there.");
+            }
+
+            if (existing.Exists && existing.Length == new FileInfo(File.ResolveLinkTarget(input, returnFinalTarget: true)?.FullName ?? input).Length
+                && File.ReadAllBytes(existing.FullName).AsSpan().SequenceEqual(File.ReadAllBytes(input)))
+            {
+                throw new InputException($"--out {folder}: its {name} is the input, or a copy of it, and would be replaced. Choose another folder.");
+            }
+        }
+
+        Directory.CreateDirectory(folder);
+    }
+
+    private static void PrintJson(TextWriter output, TwinExperiment experiment, TwinResult result)
+    {
+        OrderedDictionary<string, object?> values = [], errors = [];
+        foreach (var (name, mean) in ResultTables.Scores(result))
+        {
+            (values[name], errors[name]) = (ResultTables.Finite(mean.Value), ResultTables.Finite(mean.StandardError));
+        }
+
+        values.TryAdd("prior_spread", null);
+        values["standard_errors"] = errors;
+        values["diverged"] = result.Diverged;
+        values["unconverged_cycles"] = result.UnconvergedCycles;
+        values["cycles"] = experiment.Cycles;
+        values["spin_up_cycles"] = experiment.SpinUpCycles;
+        values["realisations"] = experiment.Realisations;
+        values["seed"] = experiment.Seed;
+        values["version"] = ExperimentFile.ProgramVersion;
+        Verb.WriteJson(output, values);
+    }
+
+    private static void PrintTable(TextWriter output, TwinExperiment experiment, TwinResult result)
+    {
+        static string Show(double value, string format) => ResultTables.Finite(value)?.ToString(format, CultureInfo.InvariantCulture) ?? "";
+        output.WriteLine($"Means over cycles {experiment.SpinUpCycles} to {experiment.Cycles - 1}, with seed {experiment.Seed}:");
+        Verb.WriteTable(output,
+        [
+            ["quantity", "value", "standard error"],
+            .. ResultTables.Scores(result).Select(score => (string[])[score.Name, Show(score.Mean.Value, "0.0000"), Show(score.Mean.StandardError, "0.0000")]),
+        ]);
+    }
+
+    private static void PrintNotes(TextWriter log, TwinResult result)
+    {
+        if (result.Diverged)
+        {
+            log.WriteLine("note: the filter diverged: late in the run, the prior's error is more than three times its spread.");
+        }
+
+        if (result.UnconvergedCycles > 0)
+        {
+            log.WriteLine($"note: the minimisation was cut short in {result.UnconvergedCycles} cycles.");
+        }
+    }
+
+    /// <summary>Prints the finished share at most every two seconds.</summary>
+    private sealed class Percentages(TextWriter log) : IProgress<double>
+    {
+        private readonly Stopwatch _sinceLast = Stopwatch.StartNew();
+
+        public void Report(double value)
+        {
+            lock (_sinceLast)
+            {
+                if (_sinceLast.Elapsed.TotalSeconds >= 2)
+                {
+                    log.WriteLine($"  {(int)(100 * value)}%");
+                    _sinceLast.Restart();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+using BiasNotebooks.Covariances;
+using BiasNotebooks.Models;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>A table that describes a covariance of the state, such as [variational.background].</summary>
+internal sealed class CovarianceSettings
+{
+    private readonly ModelSettings _models;
+    private readonly SharedWork _work;
+    private readonly bool _fromClimatology;
+    private readonly double _factor;
+    private readonly int _samples, _stepsBetween;
+
+    public CovarianceSettings(Section table, ModelSettings models, SharedWork work)
+    {
+        string key = table["kind"], kind = table.Choice("kind", "diagonal", "diagonal", "soar", "gaussian", "climatology");
+        (_models, _work, _fromClimatology) = (models, work, kind == "climatology");
+        Section shaped = table.When(kind is "soar" or "gaussian", key, "= \"soar\" or \"gaussian\""), climate = table.When(_fromClimatology, key, "= \"climatology\"");
+        double variance = table.When(!_fromClimatology, key, "other than \"climatology\"").Number("variance", 1, Bounds.Positive);
+        double length = shaped.Number("length_scale", 1, Bounds.Positive);
+        DistanceKind distance = shaped.Choice("distance", "chordal", "chordal", "arc") == "arc" ? DistanceKind.Arc : DistanceKind.Chordal;
+        _factor = climate.Number("factor", 0.02, Bounds.Positive);
+        _samples = climate.Integer("samples", 2000, 2, 1_000_000);
+        _stepsBetween = climate.Integer("steps_between", 10, 1);
+
+        int size = models.Model.Size;
+        table.Reader.Check(!_fromClimatology || (size <= DenseCovariance.SizeLimit && (double)_samples * size <= 1e8 && (double)_samples * _stepsBetween * size <= SharedWork.MostFreeRun),
+            $"{key} = \"climatology\" is limited to {DenseCovariance.SizeLimit} variables, 1e8 samples × variables, and 1e12 steps × variables.", table["samples"], table["steps_between"], key, "model.size");
+
+        // Only factorising shows whether a correlation is valid, so that is part of the checking.
+        Outline = table.Reader.Make(
+            () => work.Once((kind, models.ModelKey, variance, length, distance), () => kind switch
+            {
+                "soar" => Covariance.Soar(models.Model.DomainOrRing(), variance, length, distance),
+                "gaussian" => Covariance.Gaussian(models.Model.DomainOrRing(), variance, length, distance),
+                _ => Covariance.Diagonal(size, variance),
+            }),
+            size > DenseCovariance.SizeLimit ? [key, "model.size"] : [table["length_scale"], table["distance"], key]);
+    }
+
+    /// <summary>The covariance or, if it takes a model run to make, one of its size.</summary>
+    public Covariance Outline { get; }
+
+    public Covariance Complete(CancellationToken cancellation) => !_fromClimatology ? Outline : _factor * _work.Once(
+        ("climatology", _models.ModelKey, _models.TruthKey, _samples, _stepsBetween),
+        () => Covariance.OfSamples(SharedWork.FreeRun(_models.Model, _models.SpinUp(cancellation), null, _samples, _stepsBetween, "the run that makes its climatology", cancellation)));
+}

@@ -1,0 +1,90 @@
+using BiasNotebooks.Covariances;
+using BiasNotebooks.Ensemble;
+using BiasNotebooks.Experiments;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>The table [ensemble].</summary>
+internal sealed class EnsembleSettings : IMethodSettings
+{
+    private const int MostMembers = 10_000;
+
+    private readonly Section _table;
+    private readonly ModelSettings _models;
+    private readonly SharedWork _work;
+    private readonly EnsembleMethod _method;
+    private readonly int _stepsBetween;
+
+    public EnsembleSettings(Section table, ModelSettings models, SharedWork work)
+    {
+        (_table, _models, _work) = (table, models, work);
+        int members = table.Integer("members", 40, 2, MostMembers);
+        FromClimatology = table.Choice("start", "perturbed", "perturbed", "climatology") == "climatology";
+        _stepsBetween = table.When(FromClimatology, table["start"], "= \"climatology\"").Integer("steps_between", 2000, 1);
+        bool ofObservations = table.Flag("estimate_observation_bias"), ofModel = table.Flag("estimate_model_bias");
+        Section observationBias = table.When(ofObservations, table["estimate_observation_bias"], "= true"), modelBias = table.When(ofModel, table["estimate_model_bias"], "= true");
+        _method = new(members)
+        {
+            HalfWidth = table.Number("half_width", double.PositiveInfinity, Bounds.Distance),
+            PosteriorInflation = table.Number("posterior_inflation", 1, Bounds.Positive),
+            Rotate = table.Flag("rotate"),
+            EstimateObservationBias = ofObservations,
+            ObservationBiasVarianceFloor = observationBias.Number("observation_bias_variance_floor", 0, Bounds.NonNegative),
+            EstimateModelBias = ofModel,
+            ModelBiasVariance = modelBias.Number("model_bias_variance", 1, Bounds.Positive),
+            ModelBiasVarianceFloor = modelBias.Number("model_bias_variance_floor", 0, Bounds.NonNegative),
+            Inflation = ReadInflation(table.Table("inflation")),
+        };
+    }
+
+    /// <summary>Whether the first members are states of the truth's climate, so that [initial] does not shape them.</summary>
+    public bool FromClimatology { get; }
+
+    public IMethod Method => _method;
+
+    public bool UsesBiasModels => _method.EstimateObservationBias;
+
+    public void Check(TwinExperiment outline)
+    {
+        SettingsReader reader = _table.Reader;
+        int size = outline.Model.Size;
+        reader.Check(!UsesBiasModels || outline.Network.CoefficientCount > 0,
+            "ensemble.estimate_observation_bias needs a group with a table [observations.NAME.bias_model].", _table["estimate_observation_bias"]);
+        reader.Check((double)_method.Members * (size + outline.Network.CoefficientCount) <= 1e8,
+            "ensemble.members × (variables + coefficients) is above the limit of 1e8.", _table["members"], "model.size");
+        reader.Check(_method.Members * outline.Network.Groups.Sum(group => (double)group.Sampling.SitesAt(0, RandomStreams.For(0)).Count) <= 1e8,
+            "ensemble.members × observations in a cycle is above the limit of 1e8.", _table["members"]);
+        reader.Check(!FromClimatology || (double)_method.Members * _stepsBetween * size <= SharedWork.MostFreeRun,
+            "ensemble.steps_between × members × model.size is above the limit of 1e12.", _table["steps_between"], _table["members"], "model.size");
+    }
+
+    public TwinExperiment Complete(TwinExperiment experiment, RunOptions options) => !FromClimatology
+        ? experiment with { InitialError = experiment.InitialError ?? Covariance.Diagonal(experiment.Model.Size, 1) }
+        : experiment with
+        {
+            Method = _method with
+            {
+                InitialEnsemble = _work.Once(("members", _models.TruthKey, _method.Members, _stepsBetween), () => SharedWork.FreeRun(
+                    _models.Truth, experiment.InitialTruth, _models.TrueBias, _method.Members, _stepsBetween, "the run that makes the first members", options.Cancellation)),
+            },
+        };
+
+    private static Inflation ReadInflation(Section table)
+    {
+        string kind = table.Choice("kind", "none", "none", "fixed", "adaptive");
+        Inflation usual = Inflation.Adaptive();
+        Section adaptive = table.When(kind == "adaptive", table["kind"], "= \"adaptive\"");
+        var inflation = new Inflation
+        {
+            Mean = table.When(kind != "none", table["kind"], "= \"fixed\" or \"adaptive\"").Number("mean", usual.Mean, Bounds.Positive),
+            Sd = adaptive.Number("sd", usual.Sd, Bounds.Positive),
+            SdLowerBound = adaptive.OptionalNumber("sd_lower_bound", Bounds.NonNegative),
+            Damping = adaptive.Number("damping", usual.Damping, new("a number from 0 to 1", x => x is >= 0 and <= 1)),
+            LowerBound = adaptive.Number("lower_bound", usual.LowerBound, Bounds.Positive),
+            UpperBound = adaptive.Number("upper_bound", usual.UpperBound, Bounds.Positive),
+        };
+        table.Reader.Check(inflation.LowerBound <= inflation.UpperBound, $"{table["lower_bound"]} is above upper_bound.", table["lower_bound"], table["upper_bound"]);
+        table.Reader.Check(!(inflation.SdLowerBound > inflation.Sd), $"{table["sd_lower_bound"]} is above sd.", table["sd_lower_bound"], table["sd"]);
+        return kind switch { "adaptive" => inflation, "fixed" => Inflation.Fixed(inflation.Mean), _ => new() };
+    }
+}

@@ -1,0 +1,114 @@
+using BiasNotebooks.Covariances;
+using BiasNotebooks.Experiments;
+using BiasNotebooks.Models;
+using BiasNotebooks.Observations;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>
+/// A twin experiment described in TOML, as docs/experiment-file.md sets out. Reading checks every setting and runs no model;
+/// whatever cannot be used is an <see cref="InputException"/> that names its line.
+/// </summary>
+public sealed class ExperimentFile
+{
+    /// <summary>The version of the format.</summary>
+    public const int Version = 1;
+
+    private readonly OrderedDictionary<string, Setting> _given;
+    private readonly string _source;
+    private readonly SharedWork _work;
+    private readonly ModelSettings _models;
+    private readonly IMethodSettings _method;
+    private readonly TwinExperiment _outline;
+
+    private ExperimentFile(OrderedDictionary<string, Setting> given, IEnumerable<string> overrides, string source, SharedWork work)
+    {
+        (_given, _source, _work) = (new(given), source, work);
+        foreach (string assignment in overrides)
+        {
+            SettingsText.Override(_given, assignment);
+        }
+
+        var reader = new SettingsReader(_given, source);
+        Section root = reader.Root;
+        if (root.Integer("version", Version, 1) > Version)
+        {
+            throw reader.Error($"this file needs a newer BiasNotebooks: the newest version that this one reads is {Version}.", "version");
+        }
+
+        int cycles = root.Integer("cycles", 100, 1), steps = root.Integer("steps_per_cycle", 1, 1, 1_000_000);
+        _models = new(root, work);
+        IModel model = _models.Model;
+
+        string name = root.Table("method").Choice("name", null, [.. VariationalSettings.Names.Keys, "eakf"]), idle = $"method.name is \"{name}\"";
+        var variational = new VariationalSettings(root.Table("variational").IdleUnless(name != "eakf", idle), name, cycles, _models, work);
+        var ensemble = new EnsembleSettings(root.Table("ensemble").IdleUnless(name == "eakf", idle), _models, work);
+        _method = name == "eakf" ? ensemble : variational;
+        ObservingNetwork network = NetworkSettings.Read(root.Table("observations"), model.DomainOrRing(), steps, _method);
+
+        // Members taken from the climate ignore the first background, which a file may still describe for its variational table.
+        Section initial = root.Table("initial");
+        bool perturbed = _method != ensemble || !ensemble.FromClimatology;
+        Section state = root.Table("variational").IsGiven
+            ? initial.IdleUnless(perturbed, "ensemble.start is \"climatology\"")
+            : initial.When(perturbed, "ensemble.start", "= \"perturbed\"");
+        double? variance = state.OptionalNumber("error_variance", _method == ensemble && perturbed ? Bounds.Positive : Bounds.NonNegative);
+        _outline = new(model, network, _method.Method, new double[model.Size])
+        {
+            TruthModel = _models.Truth,
+            TrueModelBias = _models.TrueBias,
+            Cycles = cycles,
+            StepsPerCycle = steps,
+            Seed = root.Integer("seed", 1, int.MinValue),
+            Realisations = root.Integer("realisations", 1, 1),
+            SpinUpCycles = ShareOf(cycles, root.Number("spin_up_fraction", 0.25, Bounds.Fraction)),
+            InitialError = variance is { } each ? Covariance.Diagonal(model.Size, each) : null,
+            InitialBias = state.Field("bias", model.Size),
+            PerturbCoefficients = initial.When(network.CoefficientCount > 0, "a group", "with a bias model")
+                .IdleUnless(_method.UsesBiasModels && name != "3dvar", "the chosen method corrects no observation bias").Flag("perturb_coefficients"),
+        };
+        Validate(_outline, reader, "cycles", "realisations");
+        _method.Check(_outline);
+        reader.Finish();
+        Resolved = $"# Every setting of the experiment, as resolved by BiasNotebooks {ProgramVersion}.\n{SettingsText.Write(reader.Resolved)}";
+    }
+
+    /// <summary>All the settings as TOML, with defaults and overrides filled in. It describes the same experiment.</summary>
+    public string Resolved { get; }
+
+    internal static string ProgramVersion => typeof(ExperimentFile).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>Reads a file, with overrides such as <c>"model.forcing=13"</c>.</summary>
+    public static ExperimentFile Load(string path, params IEnumerable<string> overrides) =>
+        new(SettingsText.Parse(SettingsText.ReadFile(path), path), overrides, path, new());
+
+    /// <summary>Reads TOML text, with overrides such as <c>"model.forcing=13"</c>.</summary>
+    public static ExperimentFile Parse(string text, params IEnumerable<string> overrides) =>
+        new(SettingsText.Parse(text, "The experiment"), overrides, "The experiment", new());
+
+    /// <summary>A variant with more overrides. Variants share the spin-ups and climatologies that their settings have in common.</summary>
+    public ExperimentFile With(params IEnumerable<string> overrides) => new(_given, overrides, _source, _work);
+
+    /// <summary>Spins up the truth, makes any climatology or calibration, and returns the experiment, ready to run.</summary>
+    /// <exception cref="AssimilationException">One of those runs overflowed.</exception>
+    public TwinExperiment ToExperiment(RunOptions? options = null)
+    {
+        options ??= RunOptions.Ambient();
+        return _method.Complete(_outline with { InitialTruth = [.. _models.SpinUp(options.Cancellation)] }, options);
+    }
+
+    /// <summary>A fraction of the cycles, rounded down but for the fraction's own rounding error, and never all of them.</summary>
+    internal static int ShareOf(int cycles, double fraction) => Math.Min(cycles - 1, (int)((cycles * fraction) + 1e-6));
+
+    internal static void Validate(TwinExperiment outline, SettingsReader reader, params string[] keys)
+    {
+        try
+        {
+            outline.Validate();
+        }
+        catch (ArgumentException refusal)
+        {
+            reader.Check(false, $"{keys[0]}: {refusal.Message.Replace(", or keep no fields", "", StringComparison.Ordinal)}", keys);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using BiasNotebooks.Diagnostics;
+using BiasNotebooks.Experiments;
+using Deedle;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>A twin experiment's result as tables: those that <c>biasnb experiment</c> writes.</summary>
+public static class ResultTables
+{
+    private static readonly (string Name, Func<CycleRecord, double> Value)[] Quantities =
+    [
+        ("prior_rmse", record => record.PriorRmse),
+        ("prior_bias", record => record.PriorBias),
+        ("prior_error_sd", record => record.PriorErrorSd),
+        ("prior_spread", record => record.PriorSpread),
+        ("analysis_rmse", record => record.AnalysisRmse),
+        ("analysis_bias", record => record.AnalysisBias),
+        ("observation_bias_rmse", record => record.ObservationBiasRmse),
+        ("model_bias_estimate", record => record.ModelBias),
+        ("model_bias_rmse", record => record.ModelBiasRmse),
+        ("inflation", record => record.Inflation),
+    ];
+
+    private static readonly (string Name, Func<GroupRecord, double> Value)[] GroupQuantities =
+    [
+        ("count", group => group.Count),
+        ("prior_departure_mean", group => group.PriorMean),
+        ("prior_departure_rms", group => group.PriorRms),
+        ("analysis_departure_mean", group => group.AnalysisMean),
+        ("analysis_departure_rms", group => group.AnalysisRms),
+        ("correction", group => group.Correction),
+        ("true_bias", group => group.TrueBias),
+    ];
+
+    /// <summary>The columns quantity, value and standard_error: the mean over the scored cycles of each quantity that the method gives.</summary>
+    public static Frame<int, string> SummaryFrame(this TwinResult result) =>
+        Table.Of(Scores(result).Select(score => new { quantity = score.Name, value = score.Mean.Value, standard_error = score.Mean.StandardError }));
+
+    /// <summary>A row for each cycle of each realisation, with its scores, each group's departures and the coefficients.</summary>
+    public static Frame<int, string> CycleFrame(this TwinResult result)
+    {
+        var (rows, columns) = (Rows(result).ToArray(), Columns(result));
+        int[] keys = [.. Enumerable.Range(0, rows.Length)];
+        return new(
+            ["realisation", "cycle", .. columns.Select(column => column.Name)],
+            [
+                new Series<int, int>(keys, rows.Select(row => row.Realisation)),
+                new Series<int, int>(keys, rows.Select(row => row.Record.Cycle)),
+                .. columns.Select(column => (ISeries<int>)new Series<int, double>(keys, rows.Select(row => column.Value(row.Record)))),
+            ]);
+    }
+
+    internal static (string Name, Estimate Mean)[] Scores(TwinResult result) =>
+        [.. Scored(result).Select(quantity => (quantity.Name, Mean: result.Score(quantity.Value))).Where(score => !double.IsNaN(score.Mean.Value))];
+
+    internal static void WriteSummary(TwinResult result, string path) => CsvWriter.WriteFile(path, csv =>
+    {
+        csv.Row("quantity", "value", "standard_error");
+        foreach (var (name, mean) in Scores(result))
+        {
+            csv.Row(name, mean.Value, Finite(mean.StandardError));
+        }
+
+        csv.Row("diverged", result.Diverged ? 1 : 0, null);
+        csv.Row("unconverged_cycles", result.UnconvergedCycles, null);
+    });
+
+    internal static void WriteCycles(TwinResult result, string path) => CsvWriter.WriteFile(path, csv =>
+    {
+        var columns = Columns(result);
+        csv.Row(["realisation", "cycle", .. columns.Select(column => column.Name)]);
+        foreach (var (realisation, record) in Rows(result))
+        {
+            csv.Row([realisation, record.Cycle, .. columns.Select(column => (object?)Finite(column.Value(record)))]);
+        }
+    });
+
+    internal static double? Finite(double value) => double.IsFinite(value) ? value : null;
+
+    private static IEnumerable<(int Realisation, CycleRecord Record)> Rows(TwinResult result) =>
+        result.Runs.SelectMany((run, realisation) => run.Cycles.Select(record => (realisation, record)));
+
+    private static CycleRecord First(TwinResult result) => result.Runs.SelectMany(run => run.Cycles).FirstOrDefault() ?? new();
+
+    private static (string Name, Func<CycleRecord, double> Value)[] Scored(TwinResult result) =>
+    [
+        .. Quantities,
+        .. First(result).Groups.SelectMany((group, g) => GroupQuantities.Select(quantity =>
+            ($"{group.Name}.{quantity.Name}", new Func<CycleRecord, double>(record => quantity.Value(record.Groups[g]))))),
+    ];
+
+    private static (string Name, Func<CycleRecord, double> Value)[] Columns(TwinResult result) =>
+    [
+        ("time", record => record.Time),
+        ("scored", record => record.Cycle >= result.SpinUpCycles ? 1 : 0),
+        ("iterations", record => record.Iterations),
+        ("converged", record => record.Converged ? 1 : 0),
+        .. Scored(result),
+        .. First(result).Coefficients.Select((_, k) => ($"coefficient_{k}", new Func<CycleRecord, double>(record => record.Coefficients[k]))),
+    ];
+}
