@@ -26,6 +26,7 @@ internal static class Program
         var root = new RootCommand("Notebooks and experiments on bias in data assimilation.")
         {
             RunVerb.Create(),
+            ExperimentVerb.Create(),
         };
         Verb.ShowExamplesInHelp(root);
         ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

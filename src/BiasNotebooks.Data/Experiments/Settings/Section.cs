@@ -81,7 +81,7 @@ internal sealed record Section(SettingsReader Reader, string Path)
 
     private static string OneOf(string[] choices) => "one of " + string.Join(", ", choices.Select(SettingsText.Format));
 
-    private static object?[] Items(object? value) => value as object[] ?? [value];
+    private static object?[] Items(object? value) => value as object?[] ?? [value];
 
     private static double? AsNumber(object? value, Bounds? bounds) =>
         (value is long whole ? whole : value as double?) is { } number && (bounds ?? Bounds.Finite).Contains(number) ? number : null;
