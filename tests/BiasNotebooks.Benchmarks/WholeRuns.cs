@@ -13,8 +13,11 @@ internal static class WholeRuns
             case ["control", var threads, var cycles, var scale]:
                 Control(Number(threads), Number(cycles), Number(scale));
                 return 0;
+            case ["variational", var variables]:
+                Console.WriteLine($"{LargeAnalysis.Measure(Number(variables))}, {PeakMemory()}");
+                return 0;
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES");
                 return 2;
         }
     }

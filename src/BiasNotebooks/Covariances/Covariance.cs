@@ -36,12 +36,18 @@ public abstract class Covariance
     public static Covariance Dense(Matrix<double> matrix, string name = "matrix") => DenseCovariance.Factorise(matrix, name);
 
     /// <summary>The second-order autoregressive correlation (1 + d/L) exp(−d/L), times a variance (Francis et al., Eq. 58).</summary>
-    public static Covariance Soar(Domain domain, double variance, double lengthScale, DistanceKind distance = DistanceKind.Chordal) =>
-        Isotropic(domain, variance, lengthScale, distance, "SOAR", r => (1 + r) * Math.Exp(-r));
+    /// <inheritdoc cref="Gaussian" path="/param"/>
+    public static Covariance Soar(Domain domain, double variance, double lengthScale, DistanceKind distance = DistanceKind.Chordal, double layerCorrelation = 0) =>
+        Require.NonNegative(variance) * new Correlations(NameOf("SOAR", lengthScale), d => (1 + (d / lengthScale)) * Math.Exp(-d / lengthScale), distance, Separable: false).On(domain, layerCorrelation);
 
-    /// <summary>The Gaussian correlation exp(−d²/(2L²)), times a variance.</summary>
-    public static Covariance Gaussian(Domain domain, double variance, double lengthScale, DistanceKind distance = DistanceKind.Chordal) =>
-        Isotropic(domain, variance, lengthScale, distance, "Gaussian", r => Math.Exp(-r * r / 2));
+    /// <summary>The Gaussian correlation exp(−d²/(2L²)), times a variance. On a <see cref="Grid"/> it is applied axis by axis, with no large matrix.</summary>
+    /// <param name="domain">Where the variables lie.</param>
+    /// <param name="variance">The variance of each.</param>
+    /// <param name="lengthScale">L, in the domain's units.</param>
+    /// <param name="distance">How distance is measured where the domain is periodic.</param>
+    /// <param name="layerCorrelation">The correlation between neighbouring layers of a grid. Its powers link more distant ones.</param>
+    public static Covariance Gaussian(Domain domain, double variance, double lengthScale, DistanceKind distance = DistanceKind.Chordal, double layerCorrelation = 0) =>
+        Require.NonNegative(variance) * new Correlations(NameOf("Gaussian", lengthScale), d => Math.Exp(-d * d / (2 * lengthScale * lengthScale)), distance, Separable: true).On(domain, layerCorrelation);
 
     /// <summary>The covariance of samples about their mean, dividing by their number less one (Francis et al., Eq. E4).</summary>
     public static Covariance OfSamples(IEnumerable<double[]> samples) => Dense(SampleMatrix(samples), "The sample covariance");
@@ -114,17 +120,5 @@ public abstract class Covariance
         return Matrix<double>.Build.Dense(n, n, sums);
     }
 
-    private static Covariance Isotropic(Domain domain, double variance, double lengthScale, DistanceKind distance, string kind, Func<double, double> correlation)
-    {
-        Require.NonNegative(variance);
-        Require.Positive(lengthScale);
-        string name = FormattableString.Invariant($"The {kind} correlation with lengthScale {lengthScale}");
-        double Between(int i, int j) => correlation((distance == DistanceKind.Arc
-            ? domain.Distance(domain.LocationOf(i), domain.LocationOf(j))
-            : domain.ChordalDistance(domain.LocationOf(i), domain.LocationOf(j))) / lengthScale);
-
-        DenseCovariance.CheckSize(domain.Size, name);
-        string advice = distance == DistanceKind.Arc ? " Distance along the arc is valid only at short length-scales: use DistanceKind.Chordal." : "";
-        return variance * DenseCovariance.Factorise(Matrix<double>.Build.Dense(domain.Size, domain.Size, Between), name, advice);
-    }
+    private static string NameOf(string kind, double lengthScale) => FormattableString.Invariant($"The {kind} correlation with lengthScale {Require.Positive(lengthScale)}");
 }

@@ -59,5 +59,8 @@ public sealed class ObservingNetwork
         throw Require.Error($"The network has no group '{group}'. Its groups are: {string.Join(", ", Groups.Select(g => g.Name))}.");
     }
 
+    internal int IndexOfCorrected(string group) =>
+        Groups[IndexOf(group)].BiasModel is null ? throw Require.Error($"Group '{group}' is an anchor: it has no bias model to estimate.") : IndexOf(group);
+
     internal double[] InitialCoefficients() => [.. Groups.SelectMany(g => g.BiasModel?.InitialCoefficients ?? [])];
 }

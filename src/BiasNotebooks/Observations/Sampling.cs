@@ -29,6 +29,9 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
             [.. Enumerable.Range(0, count).Select(_ => Site.At(domain, domain.RandomLocation(random)) with { Scan = (2 * random.NextDouble()) - 1 })]);
     }
 
+    /// <summary>The sites of both.</summary>
+    public static Sampling operator +(Sampling a, Sampling b) => new((cycle, random) => [.. a.SitesAt(cycle, random), .. b.SitesAt(cycle, random)]);
+
     /// <summary>The sites of one cycle.</summary>
     public IReadOnlyList<Site> SitesAt(int cycle, Random random) => sites(cycle, random);
 

@@ -10,7 +10,17 @@ public abstract class CostTerm
     }
 
     /// <summary>The 3D-Var term ½|y − h(x) − c(β)|² in R⁻¹ (Francis et al., Eq. 2), with predictors from <paramref name="background"/>.</summary>
-    public static CostTerm Observations(ObservationSet observations, double[] background) => new ObservationTerm(FirstGuess.At(observations, background));
+    /// <remarks>The observations in <paramref name="matchups"/> are left out.</remarks>
+    public static CostTerm Observations(ObservationSet observations, double[] background, IEnumerable<Matchup>? matchups = null) =>
+        new ObservationTerm(FirstGuess.At(observations, background).Withdraw(matchups ?? []));
+
+    /// <summary>The term ½|z − c(β)|² in L⁻¹ for observations of the bias (While, Martin and Lea).</summary>
+    public static CostTerm BiasObservations(ObservationSet observations, double[] background, IEnumerable<Matchup> matchups) =>
+        CoefficientTerm.Of(FirstGuess.At(observations, background), matchups);
+
+    /// <summary>The penalty ½ α² |c(β) − b₀|² in R_b⁻¹ (Han and Bormann).</summary>
+    public static CostTerm Constraints(ObservationSet observations, double[] background, params IEnumerable<BiasConstraint> constraints) =>
+        BiasConstraint.TermFor(FirstGuess.At(observations, background), constraints);
 
     /// <summary>The value of the term.</summary>
     public double Value(Unknowns at) => Linearise(at).Cost;

@@ -49,6 +49,17 @@ internal sealed class FirstGuess
         return guess;
     }
 
+    /// <summary>Stops both observations of each matchup from being assimilated directly, which would count them twice.</summary>
+    public FirstGuess Withdraw(IEnumerable<Matchup> matchups)
+    {
+        foreach (Matchup matchup in matchups)
+        {
+            Weights[matchup.Biased] = Weights[matchup.Reference] = 0;
+        }
+
+        return this;
+    }
+
     private void Visit(int index, double[] state, bool correctBias)
     {
         Departures[index] = Observations[index].Value - Observations.Observe(index, state);

@@ -1,3 +1,5 @@
+using BiasNotebooks.Geometry;
+using BiasNotebooks.Models;
 using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Variational;
@@ -5,7 +7,8 @@ namespace BiasNotebooks.Variational;
 /// <summary>One run of a <see cref="VariationalMethod"/>: it assembles and minimises the cost function of each window.</summary>
 internal sealed class VariationalAssimilation(VariationalMethod method, AssimilationSetup setup) : IAssimilation
 {
-    private CoefficientTerm _training = new();
+    private readonly Domain _domain = setup.Model.DomainOrRing();
+    private readonly CoefficientTerm _training = new();
     private Unknowns _estimate = new([.. setup.State], [.. setup.Coefficients], []);
     private int _cycle;
 
@@ -13,14 +16,16 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
     {
         var guess = FirstGuess.Along(observations, setup.Model, window, _estimate, method.Correction != BiasCorrection.None);
         double[] priorDepartures = Spans.Difference(guess.Departures, guess.Bias.Corrections(_estimate.Coefficients));
-        Minimum? fit = FitCoefficientsFirst(guess);
+        List<CostTerm> biasTerms = BiasTerms(guess);
+        Minimum? fit = FitCoefficientsFirst(guess, biasTerms);
 
+        bool together = method.Correction == BiasCorrection.VarBC;
         var observationTerm = new ObservationTerm(guess);
         var cost = new CostFunction(new(guess.State, (fit?.Analysis ?? _estimate).Coefficients, []))
         {
             StateCovariance = method.BackgroundCovariance,
-            CoefficientCovariance = method.Correction == BiasCorrection.VarBC ? setup.Network.CoefficientCovariance : null,
-            Terms = [observationTerm],
+            CoefficientCovariance = together ? setup.Network.CoefficientCovariance : null,
+            Terms = together ? [observationTerm, .. biasTerms] : [observationTerm],
         };
         Minimum minimum = cost.Minimise(method.Minimiser);
         _estimate = minimum.Analysis;
@@ -37,28 +42,47 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         };
     }
 
-    /// <summary>The fit of β that the static and offline schemes make before the state is analysed, if one is due.</summary>
-    private Minimum? FitCoefficientsFirst(FirstGuess guess)
+    /// <summary>The terms in β alone. The observations that go into matchups are withdrawn from <paramref name="guess"/>.</summary>
+    private List<CostTerm> BiasTerms(FirstGuess guess)
     {
-        bool training = _cycle < method.TrainingCycles;
-        if (!training && method.Correction != BiasCorrection.Offline)
+        List<CostTerm> terms = [];
+        if (method.Constraints.Count > 0)
+        {
+            terms.Add(BiasConstraint.TermFor(guess, method.Constraints));
+        }
+
+        if (method.Matchups.Count > 0)
+        {
+            IReadOnlyList<Matchup> matchups = MatchupRule.Match(guess.Observations, _domain, method.Matchups);
+            terms.Add(CoefficientTerm.Of(guess, matchups));
+            guess.Withdraw(matchups);
+        }
+
+        return terms;
+    }
+
+    /// <summary>The fit of β that the static and offline schemes make before the state is analysed, if one is due.</summary>
+    private Minimum? FitCoefficientsFirst(FirstGuess guess, List<CostTerm> biasTerms)
+    {
+        Minimum Fit(IReadOnlyList<CostTerm> terms) =>
+            new CostFunction(_estimate) { CoefficientCovariance = setup.Network.CoefficientCovariance, Terms = terms }.Minimise(method.Minimiser);
+
+        if (method.Correction == BiasCorrection.Offline)
+        {
+            return Fit(method.Matchups.Count > 0 ? biasTerms : [new CoefficientTerm().AddDepartures(guess), .. biasTerms]);
+        }
+
+        if (_cycle >= method.TrainingCycles)
         {
             return null;
         }
 
         _training.AddDepartures(guess);
-        for (int i = 0; training && i < guess.Weights.Length; i++)
+        for (int i = 0; i < guess.Weights.Length; i++)
         {
             guess.Weights[i] = guess.Observations.GroupOf(i).BiasModel is null ? guess.Weights[i] : 0;
         }
 
-        if (_cycle < method.TrainingCycles - 1)
-        {
-            return null;
-        }
-
-        var cost = new CostFunction(_estimate) { CoefficientCovariance = setup.Network.CoefficientCovariance, Terms = [_training] };
-        _training = new();
-        return cost.Minimise(method.Minimiser);
+        return _cycle == method.TrainingCycles - 1 ? Fit([_training]) : null;
     }
 }

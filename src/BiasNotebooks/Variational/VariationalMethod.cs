@@ -1,4 +1,5 @@
 using BiasNotebooks.Covariances;
+using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Variational;
 
@@ -11,7 +12,7 @@ public enum BiasCorrection
     /// <summary>The coefficients are fixed: at their initial values, or at their fit to a training period.</summary>
     Static,
 
-    /// <summary>In each cycle the coefficients are fitted first, with the state held at its background; then the state is analysed.</summary>
+    /// <summary>In each cycle the coefficients are fitted first, to the background departures or, if there are matchup rules, to the matchups alone.</summary>
     Offline,
 
     /// <summary>Variational bias correction: the state and the coefficients are analysed together.</summary>
@@ -31,6 +32,12 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
     /// </summary>
     public int TrainingCycles { get; init => field = Require.AtLeast(value, 0); }
 
+    /// <summary>Penalties on the size of groups' corrections. With VarBC they make constrained VarBC.</summary>
+    public IReadOnlyList<BiasConstraint> Constraints { get; init; } = [];
+
+    /// <summary>The rules for making observations of the bias. An observation in a matchup is not also assimilated directly.</summary>
+    public IReadOnlyList<MatchupRule> Matchups { get; init; } = [];
+
     /// <summary>The settings of the minimisation.</summary>
     public Minimiser Minimiser { get; init; } = new();
 
@@ -40,6 +47,9 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
         setup.Validate();
         Require.Length(BackgroundCovariance.Size, setup.Model.Size, nameof(BackgroundCovariance), "the model");
         Refuse(TrainingCycles > 0 && Correction != BiasCorrection.Static, "TrainingCycles needs the static correction.");
+        Refuse(Constraints.Count + Matchups.Count > 0 && Correction is not (BiasCorrection.Offline or BiasCorrection.VarBC), "Constraints and Matchups need the offline or the VarBC correction.");
+        Refuse(Constraints.CountBy(constraint => setup.Network.IndexOfCorrected(constraint.Group)).Any(count => count.Value > 1), "Constraints names a group twice.");
+        Refuse(Matchups.CountBy(rule => rule.Resolve(setup.Network)).Any(count => count.Value > 1), "Matchups has two rules for the same pair of groups.");
         return new VariationalAssimilation(this, setup);
     }
 

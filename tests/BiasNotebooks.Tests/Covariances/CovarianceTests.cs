@@ -39,6 +39,33 @@ public class CovarianceTests
         Close(r.Select(d => Math.Exp(-d * d / 2)), Covariance.Gaussian(new Ring(40), 1, length).ToMatrix().Row(0), 1e-10);
     }
 
+    [Theory]
+    [InlineData(40, 20, 2, true, 5.33)]
+    [InlineData(7, 5, 3, false, 1.5)]
+    [InlineData(301, 3, 1, true, 2.5)]
+    [InlineData(2, 200, 2, false, 0.6)]
+    [InlineData(200, 1, 1, false, 80)]
+    public void AGridCovarianceIsItsFormula(int columns, int rows, int layers, bool periodic, double length)
+    {
+        var grid = new Grid(columns, rows, layers, periodic: periodic);
+        int centre = grid.Size / 3;
+        Location from = grid.LocationOf(centre);
+        double[] unit = grid.Field(at => at == from ? 1 : 0);
+        double[] Expected(Func<double, double> correlation) => grid.Field(at => 2 * correlation(grid.ChordalDistance(from, at) / length) * Math.Pow(0.8, Math.Abs(at.Z - from.Z)));
+        Close(Expected(r => Math.Exp(-r * r / 2)), Covariance.Gaussian(grid, 2, length, layerCorrelation: 0.8).Multiply(unit), 1e-6);
+        Close(Expected(r => (1 + r) * Math.Exp(-r)), Covariance.Soar(grid, 2, length, layerCorrelation: 0.8).Multiply(unit), 1e-6);
+    }
+
+    [Fact]
+    public void ALongRingNeedsNoDenseMatrix()
+    {
+        var unit = new double[20_000];
+        unit[1] = 1;
+        double[] row = Covariance.Soar(new Ring(unit.Length), 1, 3, DistanceKind.Arc).Multiply(unit);
+        Close([1, 2 / Math.E, 2 / Math.E, 0], [row[1], row[4], row[^2], row[9000]], 1e-6);
+        Refused(() => Covariance.Soar(new Grid(100, 100), 1, 3), "10000", "limit");
+    }
+
     [Fact]
     public void SamplesHaveTheCovariance()
     {

@@ -7,7 +7,7 @@ public class NeighbourIndexTests
     public void ItFindsWhatAFullSearchFinds(int seed)
     {
         var random = new Random(seed);
-        var domain = new Ring(100);
+        Domain domain = seed % 3 == 0 ? new Ring(100) : new Grid(30, 20, 2, periodic: seed % 3 == 1);
         double radius = seed == 1 ? double.PositiveInfinity : Math.Pow(2, seed - 5);
         Location[] points = [.. Enumerable.Range(0, 300).Select(_ => domain.RandomLocation(random))];
         var index = new NeighbourIndex(domain, points, radius);
