@@ -16,8 +16,11 @@ internal static class WholeRuns
             case ["variational", var variables]:
                 Console.WriteLine($"{LargeAnalysis.Measure(Number(variables))}, {PeakMemory()}");
                 return 0;
+            case ["qg"]:
+                Console.WriteLine($"{QgBenchmarks.ThirtyDays()}, {PeakMemory()}");
+                return 0;
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES | run qg");
                 return 2;
         }
     }

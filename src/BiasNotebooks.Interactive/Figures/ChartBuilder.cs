@@ -144,6 +144,13 @@ internal sealed class ChartBuilder
             ["ticks"] = "outside",
             ["automargin"] = true,
         };
+        if (axis.Log)
+        {
+            // Plotly's own labels between the powers of ten are single digits, which read as whole numbers.
+            settings["tickformat"] = "~g";
+            settings["nticks"] = 7;
+        }
+
         if (axis.Range is var (from, to))
         {
             settings["range"] = axis.Log ? [Math.Log10(from), Math.Log10(to)] : new[] { from, to };

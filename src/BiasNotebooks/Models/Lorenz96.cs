@@ -7,7 +7,7 @@ namespace BiasNotebooks.Models;
 /// <param name="size">The number of variables, at least 4.</param>
 /// <param name="forcing">The forcing F.</param>
 /// <param name="timeStep">The length of a step.</param>
-public sealed class Lorenz96(int size = 40, double forcing = 8, double timeStep = 0.05) : OdeModel(Require.AtLeast(size, 4), timeStep), ISpatialModel
+public sealed class Lorenz96(int size = 40, double forcing = 8, double timeStep = 0.05) : DifferentiableOdeModel(Require.AtLeast(size, 4), timeStep), ISpatialModel
 {
     /// <summary>The forcing F.</summary>
     public double Forcing { get; } = Require.Finite(forcing);
@@ -37,5 +37,26 @@ public sealed class Lorenz96(int size = 40, double forcing = 8, double timeStep 
         }
 
         rate[n - 1] = ((x[0] - x[n - 3]) * x[n - 2]) - x[n - 1] + Forcing;
+    }
+
+    /// <inheritdoc/>
+    public override void TangentTendency(ReadOnlySpan<double> state, ReadOnlySpan<double> perturbation, Span<double> result)
+    {
+        ReadOnlySpan<double> x = state, d = perturbation;
+        for (int k = 0, back2 = Size - 2, back = Size - 1; k < x.Length; back2 = back, back = k++)
+        {
+            int next = k + 1 < x.Length ? k + 1 : 0;
+            result[k] = ((d[next] - d[back2]) * x[back]) + ((x[next] - x[back2]) * d[back]) - d[k];
+        }
+    }
+
+    /// <inheritdoc/>
+    public override void AdjointTendency(ReadOnlySpan<double> state, ReadOnlySpan<double> sensitivity, Span<double> result)
+    {
+        ReadOnlySpan<double> x = state, a = sensitivity;
+        for (int next2 = 0, next = Size - 1, k = Size - 2, back = Size - 3, back2 = Size - 4; next2 < x.Length; back2 = back, back = k, k = next, next = next2++)
+        {
+            result[k] = (a[back] * x[back2]) - (a[next2] * x[next]) + (a[next] * (x[next2] - x[back])) - a[k];
+        }
     }
 }

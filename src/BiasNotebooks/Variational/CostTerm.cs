@@ -1,3 +1,4 @@
+using BiasNotebooks.Models;
 using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Variational;
@@ -13,6 +14,16 @@ public abstract class CostTerm
     /// <remarks>The observations in <paramref name="matchups"/> are left out.</remarks>
     public static CostTerm Observations(ObservationSet observations, double[] background, IEnumerable<Matchup>? matchups = null) =>
         new ObservationTerm(FirstGuess.At(observations, background).Withdraw(matchups ?? []));
+
+    /// <summary>
+    /// The 4D-Var term: the model carries x from the start of the window to each observation, with η added to its tendency.
+    /// Predictors come from the trajectory of <paramref name="background"/>, and the observations in <paramref name="matchups"/> are left out.
+    /// </summary>
+    public static CostTerm ObservationsInWindow(ObservationSet observations, IModel model, Window window, Unknowns background, IEnumerable<Matchup>? matchups = null)
+    {
+        model.Forecast(background.State, 0, background.ModelBias);
+        return new ObservationTerm(FirstGuess.Along(observations, model, window, background).Withdraw(matchups ?? []), model.Differentiable("4D-Var"), window);
+    }
 
     /// <summary>The term ½|z − c(β)|² in L⁻¹ for observations of the bias (While, Martin and Lea).</summary>
     public static CostTerm BiasObservations(ObservationSet observations, double[] background, IEnumerable<Matchup> matchups) =>

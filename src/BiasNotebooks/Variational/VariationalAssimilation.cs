@@ -8,35 +8,40 @@ namespace BiasNotebooks.Variational;
 internal sealed class VariationalAssimilation(VariationalMethod method, AssimilationSetup setup) : IAssimilation
 {
     private readonly Domain _domain = setup.Model.DomainOrRing();
+    private readonly IDifferentiableModel? _model = method.FourDimensional ? setup.Model.Differentiable("4D-Var") : null;
     private readonly CoefficientTerm _training = new();
-    private Unknowns _estimate = new([.. setup.State], [.. setup.Coefficients], []);
+    private Unknowns _estimate = new([.. setup.State], [.. setup.Coefficients], new double[method.ModelBiasCovariance?.Size ?? 0]);
     private int _cycle;
 
     public CycleEstimate Cycle(Window window, ObservationSet observations)
     {
-        var guess = FirstGuess.Along(observations, setup.Model, window, _estimate, method.Correction != BiasCorrection.None);
-        double[] priorDepartures = Spans.Difference(guess.Departures, guess.Bias.Corrections(_estimate.Coefficients));
+        FirstGuess Forecast(Unknowns from) => FirstGuess.Along(observations, setup.Model, window, from, method.Correction != BiasCorrection.None);
+        FirstGuess guess = Forecast(_estimate), prior = method.CorrectForecast ? guess : Forecast(_estimate with { ModelBias = [] });
+        double[] priorDepartures = Spans.Difference(prior.Departures, prior.Bias.Corrections(_estimate.Coefficients));
         List<CostTerm> biasTerms = BiasTerms(guess);
         Minimum? fit = FitCoefficientsFirst(guess, biasTerms);
 
         bool together = method.Correction == BiasCorrection.VarBC;
-        var observationTerm = new ObservationTerm(guess);
-        var cost = new CostFunction(new(guess.State, (fit?.Analysis ?? _estimate).Coefficients, []))
+        var observationTerm = new ObservationTerm(guess, _model, window);
+        var cost = new CostFunction((fit?.Analysis ?? _estimate) with { State = _model is null ? guess.State : _estimate.State })
         {
             StateCovariance = method.BackgroundCovariance,
             CoefficientCovariance = together ? setup.Network.CoefficientCovariance : null,
+            ModelBiasCovariance = method.ModelBiasCovariance,
             Terms = together ? [observationTerm, .. biasTerms] : [observationTerm],
         };
         Minimum minimum = cost.Minimise(method.Minimiser);
-        _estimate = minimum.Analysis;
+        var (analysis, analysisDepartures) = observationTerm.Evaluate(minimum.Analysis);
+        _estimate = minimum.Analysis with { State = analysis };
         _cycle++;
 
-        return new(guess.State, [.. _estimate.State])
+        return new(prior.State, [.. analysis])
         {
             Coefficients = method.Correction == BiasCorrection.None ? new double[_estimate.Coefficients.Length] : [.. _estimate.Coefficients],
+            ModelBias = [.. _estimate.ModelBias],
             Corrections = guess.Bias.Corrections(_estimate.Coefficients),
             PriorDepartures = priorDepartures,
-            AnalysisDepartures = observationTerm.Departures(minimum.Analysis),
+            AnalysisDepartures = analysisDepartures,
             Iterations = minimum.Iterations + (fit?.Iterations ?? 0),
             Converged = minimum.Converged && (fit?.Converged ?? true),
         };

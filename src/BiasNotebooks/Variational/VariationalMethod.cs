@@ -38,6 +38,18 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
     /// <summary>The rules for making observations of the bias. An observation in a matchup is not also assimilated directly.</summary>
     public IReadOnlyList<MatchupRule> Matchups { get; init; } = [];
 
+    /// <summary>Whether this is 4D-Var, which adjusts the state at the start of the window and needs a model with an adjoint.</summary>
+    public bool FourDimensional { get; init; }
+
+    /// <summary>
+    /// Q, which makes 4D-Var weak-constraint: it also estimates a model bias η, constant within the window and carried on to the next.
+    /// Q is the covariance of the error in that η, per unit time; Laloyaux's forcing is η times the time step.
+    /// </summary>
+    public Covariance? ModelBiasCovariance { get; init; }
+
+    /// <summary>Whether the forecast from each analysis, which is scored as the prior, is corrected by η. The analysis always is.</summary>
+    public bool CorrectForecast { get; init; } = true;
+
     /// <summary>The settings of the minimisation.</summary>
     public Minimiser Minimiser { get; init; } = new();
 
@@ -46,6 +58,9 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
     {
         setup.Validate();
         Require.Length(BackgroundCovariance.Size, setup.Model.Size, nameof(BackgroundCovariance), "the model");
+        Require.Length(ModelBiasCovariance?.Size ?? setup.Model.Size, setup.Model.Size, nameof(ModelBiasCovariance), "the model");
+        Refuse(ModelBiasCovariance is not null && !FourDimensional, "ModelBiasCovariance needs FourDimensional: only 4D-Var can see a model bias.");
+        Refuse(!CorrectForecast && ModelBiasCovariance is null, "CorrectForecast has no effect without a ModelBiasCovariance.");
         Refuse(TrainingCycles > 0 && Correction != BiasCorrection.Static, "TrainingCycles needs the static correction.");
         Refuse(Constraints.Count + Matchups.Count > 0 && Correction is not (BiasCorrection.Offline or BiasCorrection.VarBC), "Constraints and Matchups need the offline or the VarBC correction.");
         Refuse(Constraints.CountBy(constraint => setup.Network.IndexOfCorrected(constraint.Group)).Any(count => count.Value > 1), "Constraints names a group twice.");
