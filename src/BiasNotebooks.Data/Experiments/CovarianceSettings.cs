@@ -12,14 +12,15 @@ internal sealed class CovarianceSettings
     private readonly double _factor;
     private readonly int _samples, _stepsBetween;
 
-    public CovarianceSettings(Section table, ModelSettings models, SharedWork work)
+    public CovarianceSettings(Section table, ModelSettings models, SharedWork work, bool allowClimatology = true)
     {
-        string key = table["kind"], kind = table.Choice("kind", "diagonal", "diagonal", "soar", "gaussian", "climatology");
+        string key = table["kind"], kind = table.Choice("kind", "diagonal", allowClimatology ? ["diagonal", "soar", "gaussian", "climatology"] : ["diagonal", "soar", "gaussian"]);
         (_models, _work, _fromClimatology) = (models, work, kind == "climatology");
         Section shaped = table.When(kind is "soar" or "gaussian", key, "= \"soar\" or \"gaussian\""), climate = table.When(_fromClimatology, key, "= \"climatology\"");
         double variance = table.When(!_fromClimatology, key, "other than \"climatology\"").Number("variance", 1, Bounds.Positive);
         double length = shaped.Number("length_scale", 1, Bounds.Positive);
         DistanceKind distance = shaped.Choice("distance", "chordal", "chordal", "arc") == "arc" ? DistanceKind.Arc : DistanceKind.Chordal;
+        double layers = shaped.When(models.Model is QuasiGeostrophic, "model.name", "= \"qg\"").Number("layer_correlation", 0, new("a number from -1 to 1", x => Math.Abs(x) <= 1));
         _factor = climate.Number("factor", 0.02, Bounds.Positive);
         _samples = climate.Integer("samples", 2000, 2, 1_000_000);
         _stepsBetween = climate.Integer("steps_between", 10, 1);
@@ -30,10 +31,10 @@ internal sealed class CovarianceSettings
 
         // Only factorising shows whether a correlation is valid, so that is part of the checking.
         Outline = table.Reader.Make(
-            () => work.Once((kind, models.ModelKey, variance, length, distance), () => kind switch
+            () => work.Once((kind, models.ModelKey, variance, length, distance, layers), () => kind switch
             {
-                "soar" => Covariance.Soar(models.Model.DomainOrRing(), variance, length, distance),
-                "gaussian" => Covariance.Gaussian(models.Model.DomainOrRing(), variance, length, distance),
+                "soar" => Covariance.Soar(models.Model.DomainOrRing(), variance, length, distance, layers),
+                "gaussian" => Covariance.Gaussian(models.Model.DomainOrRing(), variance, length, distance, layers),
                 _ => Covariance.Diagonal(size, variance),
             }),
             size > DenseCovariance.SizeLimit ? [key, "model.size"] : [table["length_scale"], table["distance"], key]);

@@ -15,22 +15,23 @@ internal sealed class EnsembleSettings : IMethodSettings
     private readonly EnsembleMethod _method;
     private readonly int _stepsBetween;
 
-    public EnsembleSettings(Section table, ModelSettings models, SharedWork work)
+    public EnsembleSettings(Section table, bool blind, ModelSettings models, SharedWork work)
     {
         (_table, _models, _work) = (table, models, work);
         int members = table.Integer("members", 40, 2, MostMembers);
         FromClimatology = table.Choice("start", "perturbed", "perturbed", "climatology") == "climatology";
         _stepsBetween = table.When(FromClimatology, table["start"], "= \"climatology\"").Integer("steps_between", 2000, 1);
-        bool ofObservations = table.Flag("estimate_observation_bias"), ofModel = table.Flag("estimate_model_bias");
-        Section observationBias = table.When(ofObservations, table["estimate_observation_bias"], "= true"), modelBias = table.When(ofModel, table["estimate_model_bias"], "= true");
+        Section biases = table.IdleUnless(!blind, "method.name is \"blind-eakf\"");
+        bool ofObservations = biases.Flag("estimate_observation_bias"), ofModel = biases.Flag("estimate_model_bias");
+        Section observationBias = biases.When(ofObservations, table["estimate_observation_bias"], "= true"), modelBias = biases.When(ofModel, table["estimate_model_bias"], "= true");
         _method = new(members)
         {
             HalfWidth = table.Number("half_width", double.PositiveInfinity, Bounds.Distance),
             PosteriorInflation = table.Number("posterior_inflation", 1, Bounds.Positive),
             Rotate = table.Flag("rotate"),
-            EstimateObservationBias = ofObservations,
+            EstimateObservationBias = ofObservations && !blind,
             ObservationBiasVarianceFloor = observationBias.Number("observation_bias_variance_floor", 0, Bounds.NonNegative),
-            EstimateModelBias = ofModel,
+            EstimateModelBias = ofModel && !blind,
             ModelBiasVariance = modelBias.Number("model_bias_variance", 1, Bounds.Positive),
             ModelBiasVarianceFloor = modelBias.Number("model_bias_variance_floor", 0, Bounds.NonNegative),
             Inflation = ReadInflation(table.Table("inflation")),

@@ -2,6 +2,7 @@ using BiasNotebooks.Covariances;
 using BiasNotebooks.Experiments;
 using BiasNotebooks.Models;
 using BiasNotebooks.Observations;
+using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Data;
 
@@ -40,10 +41,11 @@ public sealed class ExperimentFile
         _models = new(root, work);
         IModel model = _models.Model;
 
-        string name = root.Table("method").Choice("name", null, [.. VariationalSettings.Names.Keys, "eakf"]), idle = $"method.name is \"{name}\"";
-        var variational = new VariationalSettings(root.Table("variational").IdleUnless(name != "eakf", idle), name, cycles, _models, work);
-        var ensemble = new EnsembleSettings(root.Table("ensemble").IdleUnless(name == "eakf", idle), _models, work);
-        _method = name == "eakf" ? ensemble : variational;
+        string name = root.Table("method").Choice("name", null, [.. VariationalScheme.ByName.Keys, "eakf", "blind-eakf"]), idle = $"method.name is \"{name}\"";
+        bool isEnsemble = !VariationalScheme.ByName.ContainsKey(name);
+        var variational = new VariationalSettings(root.Table("variational").IdleUnless(!isEnsemble, idle), name, cycles, _models, work);
+        var ensemble = new EnsembleSettings(root.Table("ensemble").IdleUnless(isEnsemble, idle), name == "blind-eakf", _models, work);
+        _method = isEnsemble ? ensemble : variational;
         ObservingNetwork network = NetworkSettings.Read(root.Table("observations"), model.DomainOrRing(), steps, _method);
 
         // Members taken from the climate ignore the first background, which a file may still describe for its variational table.
@@ -65,7 +67,7 @@ public sealed class ExperimentFile
             InitialError = variance is { } each ? Covariance.Diagonal(model.Size, each) : null,
             InitialBias = state.Field("bias", model.Size),
             PerturbCoefficients = initial.When(network.CoefficientCount > 0, "a group", "with a bias model")
-                .IdleUnless(_method.UsesBiasModels && name != "3dvar", "the chosen method corrects no observation bias").Flag("perturb_coefficients"),
+                .IdleUnless(_method.UsesBiasModels && _method.Method is not VariationalMethod { Correction: BiasCorrection.None }, "the chosen method corrects no observation bias").Flag("perturb_coefficients"),
         };
         Validate(_outline, reader, "cycles", "realisations");
         _method.Check(_outline);

@@ -13,6 +13,7 @@ internal sealed class ModelSettings
         ["lorenz63"] = (5000, ReadLorenz63),
         ["lorenz96"] = (5000, ReadLorenz96),
         ["lorenz-iii"] = (200_000, ReadLorenzIII),
+        ["qg"] = (18 * 24, ReadQuasiGeostrophic),
     };
 
     private readonly SharedWork _work;
@@ -34,10 +35,10 @@ internal sealed class ModelSettings
         Model = root.Reader.Make(() => Kinds[name].Read(ofModel), "model.size", "model.name").Model;
         (Truth, _start) = root.Reader.Make(() => Kinds[name].Read(ofTruth), "truth");
         _spinUpSteps = truth.Integer("spin_up_steps", Kinds[name].SpinUpSteps, 0);
-        TrueBias = truth.Field("model_bias", Model.Size);
-        root.Reader.Check((double)_spinUpSteps * Model.Size <= SharedWork.MostFreeRun, "truth.spin_up_steps × model.size is above the limit of 1e12.", "truth.spin_up_steps", "model.size");
         ModelKey = name + SettingsText.Format(ofModel.Values.ToArray());
-        TruthKey = name + SettingsText.Format(new object[] { ofTruth.Values.ToArray(), _spinUpSteps, TrueBias ?? [] });
+        TrueBias = ReadTrueBias(truth);
+        root.Reader.Check((double)_spinUpSteps * Model.Size <= SharedWork.MostFreeRun, "truth.spin_up_steps × model.size is above the limit of 1e12.", "truth.spin_up_steps", "model.size");
+        TruthKey = name + SettingsText.Format(new object[] { ofTruth.Values.ToArray(), _spinUpSteps });
     }
 
     public IModel Model { get; }
@@ -53,7 +54,17 @@ internal sealed class ModelSettings
     public string TruthKey { get; }
 
     public double[] SpinUp(CancellationToken cancellation) =>
-        _work.Once(("spin-up", TruthKey), () => SharedWork.FreeRun(Truth, _start(), TrueBias, 1, _spinUpSteps, "the truth's spin-up", cancellation)[0]);
+        _work.Once(("spin-up", TruthKey), () => SharedWork.FreeRun(Truth, _start(), null, 1, _spinUpSteps, "the truth's spin-up", cancellation)[0]);
+
+    /// <summary>A given field, plus one drawn from a covariance if the file has that table.</summary>
+    private double[]? ReadTrueBias(Section truth)
+    {
+        double[]? bias = truth.Field("model_bias", Model.Size);
+        Section drawn = truth.Table("random_model_bias");
+        drawn = drawn.When(drawn.IsGiven, drawn.Path, "to be given");
+        var (covariance, seed) = (new CovarianceSettings(drawn, this, _work, allowClimatology: false).Outline, drawn.Integer("seed", 1, int.MinValue));
+        return drawn.Applies ? [.. covariance.Sample(RandomStreams.For(seed, purpose: "model bias")).Select((value, i) => value + (bias?[i] ?? 0))] : bias;
+    }
 
     private static (IModel, Func<double[]>) ReadLorenz63(Constants read)
     {
@@ -78,6 +89,12 @@ internal sealed class ModelSettings
             read.Physical("small_scale_factor", 10),
             read.Physical("coupling", 2.5),
             read.TimeStep(0.001));
+        return (model, () => model.SpinUp(0));
+    }
+
+    private static (IModel, Func<double[]>) ReadQuasiGeostrophic(Constants read)
+    {
+        var model = new QuasiGeostrophic(read.TimeStep(QuasiGeostrophic.Hour), read.Physical("upper_wind", 4), read.Physical("lower_wind", 1), read.Physical("hill_height", 5));
         return (model, () => model.SpinUp(0));
     }
 

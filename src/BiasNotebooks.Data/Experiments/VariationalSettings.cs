@@ -1,5 +1,7 @@
 using BiasNotebooks.Covariances;
 using BiasNotebooks.Experiments;
+using BiasNotebooks.Models;
+using BiasNotebooks.Observations;
 using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Data;
@@ -7,16 +9,11 @@ namespace BiasNotebooks.Data;
 /// <summary>The table [variational].</summary>
 internal sealed class VariationalSettings : IMethodSettings
 {
-    /// <summary>The values of method.name that this family answers to.</summary>
-    public static readonly OrderedDictionary<string, BiasCorrection> Names = new()
-    {
-        ["3dvar"] = BiasCorrection.None,
-        ["static"] = BiasCorrection.Static,
-        ["offline"] = BiasCorrection.Offline,
-        ["varbc"] = BiasCorrection.VarBC,
-    };
-
     private readonly Section _calibration;
+    private readonly VariationalScheme _scheme;
+    private readonly CovarianceSettings _modelBias;
+    private readonly BiasConstraint[] _constraints;
+    private readonly MatchupRule[] _matchups;
     private readonly ModelSettings _models;
     private readonly CovarianceSettings _background;
     private readonly VariationalMethod _method;
@@ -25,8 +22,23 @@ internal sealed class VariationalSettings : IMethodSettings
 
     public VariationalSettings(Section table, string name, int cycles, ModelSettings models, SharedWork work)
     {
-        bool chosen = Names.TryGetValue(name, out BiasCorrection correction);
-        double training = table.When(!chosen || correction == BiasCorrection.Static, "method.name", "= \"static\"").Number("training_fraction", 0, Bounds.Fraction);
+        _scheme = VariationalScheme.ByName.GetValueOrDefault(name) ?? new();
+        string idle = $"method.name is \"{name}\"";
+        double training = table.When(name == "static" || !VariationalScheme.ByName.ContainsKey(name), "method.name", "= \"static\"").Number("training_fraction", 0, Bounds.Fraction);
+        Section weak = table.Table("model_bias").IdleUnless(_scheme.Weak, idle);
+        bool uncorrected = weak.Flag("analysis_only");
+        _modelBias = new(weak, models, work);
+        _constraints = EachGroup(table.Table("constraints").IdleUnless(_scheme.Constrained, idle), (group, keys) => new BiasConstraint(group, keys.Number("alpha", 0.3, Bounds.NonNegative))
+        {
+            ExpectedBias = keys.Number("expected_bias", 0),
+            BiasVariance = keys.OptionalNumber("bias_variance", Bounds.Positive),
+        });
+        _matchups = EachGroup(table.Table("matchups").IdleUnless(_scheme.Matchups, idle), (group, keys) => new MatchupRule(group, keys.Choice("reference", keys.Applies ? null : "", table.Reader.Root.Table("observations").TableNames()))
+        {
+            MaxDistance = keys.Number("max_distance", 0, Bounds.NonNegative),
+            MaxSteps = keys.Integer("max_steps", 0, 0),
+            MismatchVariance = keys.Number("mismatch_variance", 0, Bounds.NonNegative),
+        });
         _calibration = table.Table("calibration").When(table.Flag("calibrate"), table["calibrate"], "= true");
         (_models, _background) = (models, new(table.Table("background"), models, work));
         _passes = _calibration.Integer("passes", 2, 1, 100);
@@ -39,12 +51,18 @@ internal sealed class VariationalSettings : IMethodSettings
         var usual = new Minimiser();
         _method = new(_background.Outline)
         {
-            Correction = correction,
+            Correction = _scheme.Correction,
+            Constraints = _scheme.Constrained ? _constraints : [],
+            Matchups = _scheme.Matchups ? _matchups : [],
+            FourDimensional = _scheme.FourDimensional,
+            ModelBiasCovariance = _scheme.Weak ? _modelBias.Outline : null,
+            CorrectForecast = !(_scheme.Weak && uncorrected),
             TrainingCycles = training == 0 ? 0 : Math.Max(1, ExperimentFile.ShareOf(cycles, training)),
             Minimiser = new()
             {
                 Tolerance = minimiser.Number("tolerance", usual.Tolerance, new("a number between 0 and 1", x => x is > 0 and < 1)),
                 InnerIterations = minimiser.Integer("inner_iterations", usual.InnerIterations, 1, 1_000_000),
+                OuterLoops = minimiser.When(_scheme.FourDimensional || !VariationalScheme.ByName.ContainsKey(name), "method.name", "to be a 4D-Var").Integer("outer_loops", usual.OuterLoops, 1, 1000),
                 AllowTruncation = minimiser.Flag("allow_truncation"),
             },
         };
@@ -59,6 +77,11 @@ internal sealed class VariationalSettings : IMethodSettings
         SettingsReader reader = _calibration.Reader;
         reader.Check(_method.Correction == BiasCorrection.None || outline.Network.CoefficientCount > 0,
             "method.name names a bias correction, which needs a group with a table [observations.NAME.bias_model].", "method.name");
+        reader.Check(!_scheme.Constrained || _constraints.Length > 0, "method.name names a constraint, which needs a table [variational.constraints.GROUP].", "method.name");
+        reader.Check(!_scheme.Matchups || _matchups.Length > 0, "method.name names matchups, which need a table [variational.matchups.GROUP].", "method.name");
+        reader.Check(!_scheme.FourDimensional || outline.Model is IDifferentiableModel, "method.name names 4D-Var, but this model has no adjoint.", "method.name", "model.name");
+        Array.ForEach(_constraints, constraint => reader.Make(() => outline.Network.IndexOfCorrected(constraint.Group), $"variational.constraints.{constraint.Group}"));
+        Array.ForEach(_matchups, rule => reader.Make(() => rule.Resolve(outline.Network), $"variational.matchups.{rule.Group}"));
         if (_calibration.Applies)
         {
             reader.Check(outline.Network.Groups.Select(group => group.BiasModel?.Count ?? 0).Append(outline.Model.Size).Max() <= DenseCovariance.SizeLimit,
@@ -69,7 +92,11 @@ internal sealed class VariationalSettings : IMethodSettings
 
     public TwinExperiment Complete(TwinExperiment experiment, RunOptions options)
     {
-        VariationalMethod method = _method with { BackgroundCovariance = _background.Complete(options.Cancellation) };
+        VariationalMethod method = _method with
+        {
+            BackgroundCovariance = _background.Complete(options.Cancellation),
+            ModelBiasCovariance = _scheme.Weak ? _modelBias.Complete(options.Cancellation) : null,
+        };
         if (_calibration.Applies)
         {
             TwinExperiment trial = Trial(experiment, method);
@@ -85,9 +112,21 @@ internal sealed class VariationalSettings : IMethodSettings
         return experiment with { Method = method, InitialError = experiment.InitialError ?? method.BackgroundCovariance };
     }
 
-    /// <summary>Calibration is always by VarBC with a perfect model, so that methods and model biases are compared under the same B.</summary>
+    /// <summary>Reads the table of each group that has one. The other groups' are read as not applying, so that a misspelt key finds its nearest.</summary>
+    private static T[] EachGroup<T>(Section parent, Func<string, Section, T> read)
+    {
+        string[] given = parent.TableNames();
+        foreach (string other in parent.Reader.Root.Table("observations").TableNames().Except(given))
+        {
+            read(other, parent.Table(other).When(false, $"a table [{parent[other]}]", "in the file"));
+        }
+
+        return [.. given.Select(group => read(group, parent.Table(group)))];
+    }
+
+    /// <summary>Calibration is always by three-dimensional VarBC with a perfect model, so that methods and model biases are compared under the same B.</summary>
     private TwinExperiment Trial(TwinExperiment experiment, VariationalMethod method) =>
-        new(_models.Truth, experiment.Network, method with { Correction = BiasCorrection.VarBC, TrainingCycles = 0 }, experiment.InitialTruth)
+        new(_models.Truth, experiment.Network, new VariationalMethod(method.BackgroundCovariance) { Correction = BiasCorrection.VarBC, Minimiser = method.Minimiser }, experiment.InitialTruth)
         {
             Cycles = _cycles,
             Realisations = _realisations,

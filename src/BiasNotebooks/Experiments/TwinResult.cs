@@ -38,12 +38,12 @@ public sealed class TwinResult
 
     /// <summary>
     /// Whether a realisation stopped early, or lost the truth: over the last quarter of its scored cycles, the prior's error is
-    /// more than three times its spread.
+    /// more than twice its spread.
     /// </summary>
     public bool Diverged => Failure is not null || Runs.Any(run =>
     {
         CycleRecord[] late = [.. run.Cycles.TakeLast(Math.Max(1, (run.Cycles.Count - SpinUpCycles) / 4))];
-        return late.Sum(record => record.PriorRmse) > 3 * late.Sum(record => record.PriorSpread);
+        return late.Sum(record => record.PriorRmse) > 2 * late.Sum(record => record.PriorSpread);
     });
 
     /// <summary>The share of scored cases in which the truth has each rank among the prior members. It is flat for a reliable ensemble.</summary>

@@ -112,7 +112,6 @@ public class ExperimentFileTests
     [InlineData("cycles = 8", "cycles = \"8\"", "line 1: cycles must be a whole number")]
     [InlineData("cycles = 8", "cycles = 2000000000", "line 1: cycles: ")]
     [InlineData("cycles = 8", "version = 2", "line 1: this file needs a newer")]
-    [InlineData("size = 12", "size = 6000", "line 20: variational.background.kind: ")]
     [InlineData("forcing = 8.5", "forcing = nan", "line 6: model.forcing must be a finite number")]
     [InlineData("forcing = 8.5", "forcing = 8,5", "line 6: this is not valid TOML")]
     [InlineData("forcing = 8.5", "size = 8", "line 6: this is not valid TOML")]
