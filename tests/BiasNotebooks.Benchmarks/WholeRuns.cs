@@ -19,8 +19,11 @@ internal static class WholeRuns
             case ["qg"]:
                 Console.WriteLine($"{QgBenchmarks.ThirtyDays()}, {PeakMemory()}");
                 return 0;
+            case ["anchors"]:
+                Console.WriteLine($"{AnchorBenchmark.Measure()}, {PeakMemory()}");
+                return 0;
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES | run qg");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES | run qg | run anchors");
                 return 2;
         }
     }

@@ -81,20 +81,15 @@ public abstract class Covariance
     }
 
     /// <summary>The covariance as a matrix, for at most 5,000 variables.</summary>
-    public Matrix<double> ToMatrix()
-    {
-        DenseCovariance.CheckSize(Size, "The covariance");
-        var matrix = Matrix<double>.Build.Dense(Size, Size);
-        var unit = new double[Size];
-        for (int j = 0; j < Size; j++)
-        {
-            unit[j] = 1;
-            matrix.SetColumn(j, Multiply(unit));
-            unit[j] = 0;
-        }
+    public Matrix<double> ToMatrix() => Tabulate(Size, unit => Multiply(unit));
 
-        return matrix;
-    }
+    /// <summary>The square root L as a matrix.</summary>
+    internal Matrix<double> Root() => Tabulate(Rank, unit =>
+    {
+        var column = new double[Size];
+        ApplyRoot(unit, column);
+        return column;
+    });
 
     internal static Matrix<double> SampleMatrix(IEnumerable<double[]> samples)
     {
@@ -118,6 +113,21 @@ public abstract class Covariance
         }
 
         return Matrix<double>.Build.Dense(n, n, sums);
+    }
+
+    private Matrix<double> Tabulate(int columns, Func<double[], double[]> apply)
+    {
+        DenseCovariance.CheckSize(Size, "The covariance");
+        var matrix = Matrix<double>.Build.Dense(Size, columns);
+        var unit = new double[columns];
+        for (int j = 0; j < columns; j++)
+        {
+            unit[j] = 1;
+            matrix.SetColumn(j, apply(unit));
+            unit[j] = 0;
+        }
+
+        return matrix;
     }
 
     private static string NameOf(string kind, double lengthScale) => FormattableString.Invariant($"The {kind} correlation with lengthScale {Require.Positive(lengthScale)}");

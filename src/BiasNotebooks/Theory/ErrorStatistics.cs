@@ -31,6 +31,9 @@ public sealed class ErrorStatistics
     /// <summary>The bias ratio of the state (Francis et al., Eq. 62).</summary>
     public double StateBiasRatio => StateMeanError.L2Norm() / StateSd.Sum();
 
+    /// <summary>The root-mean-square error of the state, systematic and random together.</summary>
+    public double StateRmse => double.Hypot(StateMeanError.L2Norm(), StateSd.L2Norm()) / Math.Sqrt(StateSize);
+
     internal int StateSize { get; }
 
     private Vector<double> Sd => Covariance.Diagonal().PointwiseMaximum(0).PointwiseSqrt();
