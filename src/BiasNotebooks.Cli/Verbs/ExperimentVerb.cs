@@ -123,7 +123,7 @@ internal static class ExperimentVerb
     {
         if (result.Diverged)
         {
-            log.WriteLine("note: the filter diverged: late in the run, the prior's error is more than three times its spread.");
+            log.WriteLine("note: the filter diverged: late in the run, the prior's error is more than twice its spread.");
         }
 
         if (result.UnconvergedCycles > 0)
