@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using static BiasNotebooks.Variational.ConjugateGradients;
 
 namespace BiasNotebooks.Variational;
 
@@ -32,7 +32,9 @@ public sealed record Minimiser
         for (int loop = 1; loop <= OuterLoops && last > Tolerance * first; loop++)
         {
             // Aiming below the tolerance leaves room for the difference between the linearised and the true gradient.
-            (double[] step, last) = ConjugateGradients(model, Tolerance * first * (model.IsExact ? 1 : 0.5), ref iterations);
+            double target = Tolerance * first * (model.IsExact ? 1 : 0.5);
+            (double[] step, last, int taken) = Solve(model.MultiplyByHessian, Array.ConvertAll(model.Gradient, g => -g), model.Preconditioner(), target, InnerIterations);
+            iterations += taken;
             Spans.AddScaled(control, 1, step);
             value = model.Cost + (Spans.Dot(model.Gradient, step) / 2);
             if (model.IsExact)
@@ -55,34 +57,5 @@ public sealed record Minimiser
             ? new(cost.At(control), value, iterations, first > 0 ? last / first : 0, converged)
             : throw new AssimilationException(FormattableString.Invariant(
                 $"the minimisation did not converge: after {iterations} iterations the gradient had shrunk by {last / first:G2}, and the tolerance is {Tolerance:G2}. Allow more inner iterations or outer loops, or allow truncation"));
-    }
-
-    private static double Length(ReadOnlySpan<double> gradient) =>
-        Math.Sqrt(Spans.Dot(gradient, gradient)) is var length && double.IsFinite(length)
-            ? length
-            : throw new AssimilationException("the gradient of the cost function overflowed");
-
-    private (double[] Step, double Residual) ConjugateGradients(QuadraticModel model, double target, ref int iterations)
-    {
-        int n = model.Gradient.Length;
-        double[] step = new double[n], residual = new double[n], scaled = new double[n], direction = new double[n], product = new double[n];
-        double[] preconditioner = model.Preconditioner();
-        TensorPrimitives.Negate(model.Gradient, residual);
-        double length = Length(residual), previous = 1;
-        for (int k = 0; k < InnerIterations && length > target; k++, iterations++)
-        {
-            TensorPrimitives.Multiply(residual, preconditioner, scaled);
-            double current = Spans.Dot(residual, scaled);
-            Spans.AddScaled(scaled, current / previous, direction);
-            (direction, scaled, previous) = (scaled, direction, current);
-
-            model.MultiplyByHessian(direction, product);
-            double distance = current / Spans.Dot(direction, product);
-            Spans.AddScaled(step, distance, direction);
-            Spans.AddScaled(residual, -distance, product);
-            length = Length(residual);
-        }
-
-        return (step, length);
     }
 }

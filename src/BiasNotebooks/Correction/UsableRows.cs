@@ -1,0 +1,98 @@
+namespace BiasNotebooks.Correction;
+
+/// <summary>Chooses the rows that a run can use, in order of time, and counts the others by reason.</summary>
+internal static class UsableRows
+{
+    private const string Counted = "not later than the run being resumed";
+
+    public static int[] Of(
+        DepartureTable table, DepartureCorrection settings, bool weighted, Func<string, CorrectedGroup> groupOf, Progress? earlier, IDictionary<string, long> skipped)
+    {
+        HashSet<int> repeats = earlier is null ? [] : Repeats(table, earlier);
+        string[] missing = [.. table.PredictorColumns.Select(column => $"no value of the predictor {column}")];
+        var rows = new int[table.Count];
+        var times = new long[table.Count];
+        int count = 0;
+        bool sorted = true;
+        for (int i = 0; i < table.Count; i++)
+        {
+            ref readonly Departure row = ref table.Row(i);
+            CorrectedGroup group = groupOf(row.Group);
+            string? reason = row.Time < earlier?.LastTime || repeats.Contains(i) ? Counted
+                : weighted && !(row.ErrorSd > 0 && double.IsNormal(row.ErrorSd * row.ErrorSd)) && (settings.UsesNeighbours || !group.IsAnchor) ? "no positive error sd"
+                : settings.UsesNeighbours && !row.IsLocated ? "no location"
+                : group.MissingColumn(table.Predictors(i)) is >= 0 and var column ? missing[column] : null;
+            if (reason is not null)
+            {
+                skipped[reason] = (skipped.TryGetValue(reason, out long before) ? before : 0) + 1;
+                continue;
+            }
+
+            sorted &= count == 0 || times[count - 1] <= row.Time.Ticks;
+            (rows[count], times[count]) = (i, row.Time.Ticks);
+            count++;
+        }
+
+        if (!sorted)
+        {
+            // Rows of one time keep their order, so that sums are taken in the same order however a run is split.
+            Array.Sort(times, rows, 0, count);
+            for (int start = 0, end = 1; end <= count; end++)
+            {
+                if (end == count || times[end] != times[start])
+                {
+                    Array.Sort(rows, start, end - start);
+                    start = end;
+                }
+            }
+        }
+
+        return rows[..count];
+    }
+
+    /// <summary>A hash of what a row says (FNV-1a), the same on every machine.</summary>
+    public static uint Fingerprint(DepartureTable table, int index)
+    {
+        ref readonly Departure row = ref table.Row(index);
+        ulong hash = 14695981039346656037;
+        foreach (char letter in row.Group)
+        {
+            hash = (hash ^ letter) * 1099511628211;
+        }
+
+        foreach (double value in (ReadOnlySpan<double>)[row.Value, row.Observation, row.Location.X, row.Location.Y, row.Location.Z, .. table.Predictors(index)])
+        {
+            ulong bits = double.IsNaN(value) ? 1 : BitConverter.DoubleToUInt64Bits(value);
+            for (int shift = 0; shift < 64; shift += 8)
+            {
+                hash = (hash ^ ((bits >> shift) & 255)) * 1099511628211;
+            }
+        }
+
+        return (uint)(hash ^ (hash >> 32));
+    }
+
+    /// <summary>The rows at the earlier run's very last time that it has counted.</summary>
+    private static HashSet<int> Repeats(DepartureTable table, Progress earlier)
+    {
+        var left = earlier.LastRows.CountBy(print => print).ToDictionary();
+        HashSet<int> repeats = [];
+        int atLastTime = 0;
+        for (int i = 0; i < table.Count; i++)
+        {
+            if (table.Row(i).Time == earlier.LastTime)
+            {
+                atLastTime++;
+                uint print = Fingerprint(table, i);
+                if (left.GetValueOrDefault(print) > 0)
+                {
+                    left[print]--;
+                    repeats.Add(i);
+                }
+            }
+        }
+
+        // Rounded values agree by chance now and then. Data that are given again agree for the most part.
+        return 2 * repeats.Count > Math.Min(atLastTime, earlier.LastRows.Length) ? repeats : [];
+    }
+}
