@@ -1,0 +1,30 @@
+using System.CommandLine;
+using BiasNotebooks.Data;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary>The flags that settle what a user's text file leaves ambiguous.</summary>
+internal sealed class TextFormatOptions
+{
+    private readonly Option<bool> dayFirst = new("--day-first") { Description = "Read 01/02/2024 as 1 February." };
+    private readonly Option<bool> monthFirst = new("--month-first") { Description = "Read 01/02/2024 as 2 January." };
+    private readonly Option<bool> decimalComma = new("--decimal-comma") { Description = "Where a file leaves it open, the comma in 1,234 is a decimal mark." };
+    private readonly Option<bool> decimalPoint = new("--decimal-point") { Description = "Where a file leaves it open, the point in 1.234 is a decimal mark, and a comma is not." };
+
+    public void AddTo(Command command)
+    {
+        foreach (Option option in new[] { dayFirst, monthFirst, decimalComma, decimalPoint })
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public TextFormat Read(ParseResult parsed) => new() { DayFirst = Either(parsed, dayFirst, monthFirst), DecimalComma = Either(parsed, decimalComma, decimalPoint) };
+
+    private static bool? Either(ParseResult parsed, Option<bool> yes, Option<bool> no) => (parsed.GetValue(yes), parsed.GetValue(no)) switch
+    {
+        (true, true) => throw new InputException($"{yes.Name} and {no.Name} contradict each other. Give one."),
+        (false, false) => null,
+        (var value, _) => value,
+    };
+}

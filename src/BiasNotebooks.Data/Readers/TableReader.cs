@@ -1,0 +1,220 @@
+using System.Globalization;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>Streams the rows of a table with named columns, in any of the forms in docs/file-formats.md.</summary>
+/// <remarks>Sep splits on one character and fixes the row width, so it reads neither aligned columns nor titles; hence <see cref="RowReader"/>.</remarks>
+internal sealed class TableReader : IDisposable
+{
+    private readonly RowReader rows;
+    private readonly NumberReader numbers;
+    private readonly TextFormat format;
+    private readonly long headerEnd;
+    private readonly string[] columns;
+    private readonly (bool DayFirst, long Line)?[] orders;
+    private readonly bool[] searched;
+
+    private TableReader(string path, TextFormat format, char separator, TableHeader header)
+    {
+        this.format = format;
+        headerEnd = header.LastLine;
+        columns = [.. header.Names.Select(name => Unprotect(name).ToString())];
+        orders = new (bool, long)?[columns.Length];
+        searched = new bool[columns.Length];
+        rows = new RowReader(path, separator);
+        numbers = new NumberReader(rows, headerEnd + 1, format, Error);
+    }
+
+    public string Path => rows.Path;
+
+    public IReadOnlyList<string> Columns => columns;
+
+    /// <summary>The line of the file on which the current row starts, from 1.</summary>
+    public long Line => rows.Line;
+
+    public static TableReader Open(string path, TextFormat? format = null)
+    {
+        format ??= new TextFormat();
+        TextSample sample = TextSample.Take(path, format);
+        return new TableReader(path, format, sample.Separator, TableHeader.Find(path, sample));
+    }
+
+    /// <summary>
+    /// Joins a date and a time of day, which is either hh:mm[:ss] or ODB's number hhmmss without its leading zeros (60000 is 06:00).
+    /// Returns null if either is empty or unreadable, or the date needs an order that <paramref name="dayFirst"/> does not give.
+    /// </summary>
+    public static DateTime? ParseTime(ReadOnlySpan<char> date, ReadOnlySpan<char> time, bool? dayFirst = null) =>
+        TimeText.Parse(WholeNumber(date), dayFirst) + TimeOfDay(time);
+
+    /// <summary>The column of the first name that the table has, or −1. Case, a unit in brackets, spaces, hyphens and underscores are ignored.</summary>
+    public int Find(params ReadOnlySpan<string> names)
+    {
+        foreach (string name in names)
+        {
+            string key = Key(name);
+            int[] found = [.. Enumerable.Range(0, columns.Length).Where(i => Key(columns[i]) == key)];
+            if (name.AsSpan().ContainsAny('(', '[') && found.Length > 1)
+            {
+                int[] exact = [.. found.Where(i => columns[i].Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))];
+                found = exact.Length > 0 ? exact : found;
+            }
+
+            if (found is [var first, var second, ..])
+            {
+                throw new InputException(
+                    $"{Path}: columns {first + 1} ({InputFile.Quote(columns[first])}) and {second + 1} ({InputFile.Quote(columns[second])}) have the same name. Rename one.");
+            }
+
+            if (found is [var only])
+            {
+                return only;
+            }
+        }
+
+        return -1;
+    }
+
+    public int Require(params ReadOnlySpan<string> names) => Find(names) is >= 0 and var column ? column : throw new InputException(
+        $"{Path}: there is no column named {string.Join(" or ", names.ToArray().Select(name => InputFile.Quote(name)))}. "
+        + $"The columns are {string.Join(", ", columns.Take(40).Select(name => InputFile.Quote(name)))}{(columns.Length > 40 ? ", …" : ".")}");
+
+    /// <summary>Moves to the next row of data, or returns false at the end.</summary>
+    public bool Read()
+    {
+        while (rows.Read())
+        {
+            if (rows.Line <= headerEnd)
+            {
+                continue;
+            }
+
+            bool fits = rows.Count >= columns.Length && rows.Width <= columns.Length;
+
+            // A group may be called "#5", so a row with every column and some value is data.
+            if (rows.IsComment && !(fits && rows[0] is not (['#'] or ['#', ' ', ..]) && new SampleRow(rows).Values > 0))
+            {
+                continue;
+            }
+
+            return fits ? true : throw Error($"the row has {rows.Count} {(rows.Count == 1 ? "cell" : "cells")} and the header has {columns.Length}" + (
+                rows.Count < columns.Length ? (rows.Unterminated ? ". The file seems to be cut short" : "")
+                : rows.Separator == ',' ? ". Put quotes around a cell that holds a comma; for one column of decimal commas, add --decimal-comma"
+                : ". Put quotes around a cell that holds the separator"));
+        }
+
+        return false;
+    }
+
+    /// <summary>A cell's text, valid until the next row is read.</summary>
+    public ReadOnlySpan<char> Text(int column) => Unprotect(rows[column]);
+
+    /// <summary>A cell's finite number, or NaN if it is missing.</summary>
+    public double Number(int column) => numbers.Read(column);
+
+    /// <summary>A cell's time in UTC, or null if it is missing.</summary>
+    public DateTime? Time(int column)
+    {
+        ReadOnlySpan<char> text = rows[column];
+        if (NumberText.IsMissing(text) || text is "NaT")
+        {
+            return null;
+        }
+
+        return TimeText.Parse(WholeNumber(text), format.DayFirst) ?? SettleOrder(text, column);
+    }
+
+    /// <summary>The time in UTC from a column of dates and one of times of day (see <see cref="ParseTime"/>), or null if either is missing.</summary>
+    public DateTime? Time(int dateColumn, int timeColumn) => Time(dateColumn) is not { } date || NumberText.IsMissing(rows[timeColumn]) ? null
+        : TimeOfDay(rows[timeColumn]) is { } time && date.Year is > 1 and < 9999 ? date + time
+        : throw Error($"{InputFile.Quote(rows[timeColumn])} is not a time of day such as 06:00 or 60000", timeColumn);
+
+    /// <summary>An error that names the file, the current line and perhaps a column.</summary>
+    public InputException Error(string cause, int column = -1) => InputFile.Error(Path, Line, cause,
+        column < 0 ? null : columns[column].Length > 0 ? InputFile.Quote(columns[column]) : (column + 1).ToString(CultureInfo.InvariantCulture));
+
+    public void Dispose() => rows.Dispose();
+
+    private static TimeSpan? TimeOfDay(ReadOnlySpan<char> text)
+    {
+        text = WholeNumber(text);
+        if (text.Length is 0 or > 40)
+        {
+            return null;
+        }
+
+        const string Day = "2000-01-01 ";
+        Span<char> joined = stackalloc char[Day.Length + (text.ContainsAnyExceptInRange('0', '9') ? text.Length : Math.Max(6, text.Length))];
+        joined.Fill('0');
+        Day.CopyTo(joined);
+        text.CopyTo(joined[^text.Length..]);
+        return TimeText.Parse(joined, null) - new DateTime(2000, 1, 1);
+    }
+
+    /// <summary>pandas writes 20240131.0 in a column that has gaps.</summary>
+    private static ReadOnlySpan<char> WholeNumber(ReadOnlySpan<char> text) => text.Trim() is [.. var digits, '.', '0'] ? digits : text.Trim();
+
+    /// <summary>Drops the apostrophe that <see cref="CsvWriter"/> puts before text like a formula.</summary>
+    private static ReadOnlySpan<char> Unprotect(ReadOnlySpan<char> text) =>
+        text is ['\'', .. var rest] && rest.TrimStart() is ['=' or '+' or '-' or '@', ..] ? rest : text;
+
+    private static string Key(string name)
+    {
+        name = name.Trim();
+        int unit = name.EndsWith(')') ? name.IndexOf('(') : name.EndsWith(']') ? name.IndexOf('[') : -1;
+        name = (unit > 0 ? name[..unit] : name).Trim().ToUpperInvariant();
+        string key = string.Concat(name.Where(c => c is not ('-' or '_' or '\u2212') && !char.IsWhiteSpace(c)));
+
+        // "o-b" is a departure, and "ob" an observation.
+        return key.Length == 2 && name.Length > 2 && key.All(char.IsLetter) ? key.Insert(1, "-") : key;
+    }
+
+    private DateTime SettleOrder(ReadOnlySpan<char> text, int column)
+    {
+        DateTime? dayFirst = TimeText.Parse(text, true), monthFirst = TimeText.Parse(text, false);
+        if ((dayFirst ?? monthFirst) is null)
+        {
+            throw Error($"{InputFile.Quote(text)} is not a date or time such as 2024-01-31 or 2024-01-31T06:00:00Z", column);
+        }
+
+        if (format.DayFirst is { } given)
+        {
+            throw Error($"{InputFile.Quote(text)} is not a date under {(given ? "--day-first" : "--month-first")}", column);
+        }
+
+        if (!TimeText.HasFullYear(text))
+        {
+            throw Error($"{InputFile.Quote(text)} has a year of two digits, so its order is unclear. If the year is last, add --day-first or --month-first", column);
+        }
+
+        if (!searched[column])
+        {
+            searched[column] = true;
+            orders[column] = SearchOrder(column);
+        }
+
+        if (orders[column] is not { } order)
+        {
+            return dayFirst == monthFirst ? dayFirst!.Value
+                : throw Error($"{InputFile.Quote(text)} may have the day or the month first, and nothing in the column tells which. Add --day-first or --month-first", column);
+        }
+
+        return (order.DayFirst ? dayFirst : monthFirst)
+            ?? throw Error($"{InputFile.Quote(text)} does not have the {(order.DayFirst ? "day" : "month")} first, as line {order.Line} does", column);
+    }
+
+    /// <summary>Looks down a column for a date that can be read in one order only.</summary>
+    private (bool, long)? SearchOrder(int column)
+    {
+        using var ahead = new RowReader(Path, rows.Separator);
+        while (ahead.Read())
+        {
+            bool dayFirst = TimeText.Parse(ahead[column], true) is not null;
+            if (ahead.Line > headerEnd && !ahead.IsComment && dayFirst != TimeText.Parse(ahead[column], false) is not null)
+            {
+                return (dayFirst, ahead.Line);
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,73 @@
+using System.Globalization;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>The spellings of a number.</summary>
+internal static class NumberText
+{
+    public static bool IsMissing(ReadOnlySpan<char> text) => text.IsEmpty || (text.Length <= 4 && text[^1] > '9' && (
+        Is(text, "NaN") || Is(text, "NA") || Is(text, "N/A") || Is(text, "#N/A") || Is(text, "<NA>") || Is(text, "-NaN") || Is(text, "NULL")));
+
+    /// <summary>Whether the text is a number with either decimal mark.</summary>
+    public static bool IsNumber(ReadOnlySpan<char> text) => Parse(text, '.') is not null || Parse(text, ',') is not null;
+
+    /// <summary>Reads a number, perhaps with grouped thousands, a typographic minus or a Fortran exponent.</summary>
+    public static double? Parse(ReadOnlySpan<char> text, char decimalMark)
+    {
+        if (decimalMark == '.' && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+        {
+            return value;
+        }
+
+        if (text.Length > 100)
+        {
+            return null;
+        }
+
+        Span<char> plain = stackalloc char[2 * text.Length];
+        int length = 0, digits = 0;
+        bool whole = true, grouped = false, hasMark = false;
+        for (int i = 0; i < text.Length; i++)
+        {
+            char c = text[i] is '\u2212' or '\u2013' ? '-' : text[i];
+            if (char.IsAsciiDigit(c))
+            {
+                digits++;
+            }
+            else if (c is '.' or ',' or ' ' or '\u00A0' or '\u202F' or '\'' or '\u2019' && c != decimalMark)
+            {
+                if (!whole || (grouped ? digits != 3 : digits is 0 or > 3 || text[i - digits] == '0'))
+                {
+                    return null;
+                }
+
+                (grouped, digits) = (true, 0);
+                continue;
+            }
+            else if (i > 0 || c is not ('+' or '-'))
+            {
+                if (whole && grouped && digits != 3)
+                {
+                    return null;
+                }
+
+                // Fortran drops the letter from an exponent of three digits: 1.0-100.
+                if (c is '+' or '-' && hasMark && plain[length - 1] != 'e' && text.Length - i == 4)
+                {
+                    plain[length++] = 'e';
+                }
+
+                whole = false;
+                hasMark |= c == decimalMark;
+                c = c == decimalMark ? '.' : c is 'D' or 'd' or 'E' ? 'e' : c;
+            }
+
+            plain[length++] = c;
+        }
+
+        return !(whole && grouped && digits != 3) && plain[..length] is not [.., '.']
+            && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
+    }
+
+    private static bool Is(ReadOnlySpan<char> text, string word) => text.Equals(word, StringComparison.OrdinalIgnoreCase);
+}
