@@ -27,6 +27,7 @@ internal static class Program
         {
             RunVerb.Create(),
             ExperimentVerb.Create(),
+            AnalyseVerb.Create(),
         };
         Verb.ShowExamplesInHelp(root);
         ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

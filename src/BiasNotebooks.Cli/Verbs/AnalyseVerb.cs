@@ -1,0 +1,177 @@
+using System.CommandLine;
+using System.Globalization;
+using BiasNotebooks.Data;
+using BiasNotebooks.Ensemble;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary><c>biasnb analyse</c>: one EAKF analysis of an ensemble held in files.</summary>
+internal static class AnalyseVerb
+{
+    private const int MostGroupsShown = 50;
+
+    public static Verb Create()
+    {
+        Option<string> ensemble = PathOption("--ensemble", "The prior ensemble: a row for each member, a column for each variable.", required: true);
+        Option<string> observations = PathOption("--observations", "A table with the columns location, value, variance and optionally group.", required: true);
+        Option<double?> halfWidth = Number("--half-width", "W", "The localization half-width: a fraction of the ring, in the coordinates' units, or in km for latitude and longitude.", "positive", v => v > 0);
+        halfWidth.Required = true;
+        Option<string> folder = PathOption("--out", "The folder for posterior_ensemble.csv, inflation.csv, analysis.json and any bias.json.", required: true);
+        folder.HelpName = "DIR";
+        Option<string> inflation = PathOption("--inflation", "Each variable's inflation: the columns mean_before and sd_before, or the last call's inflation.csv. [default: no inflation]");
+        Option<double?> damping = Number("--damping", "D", "The factor on the inflation's excess over 1, before the analysis. [default: 1]", "from 0 to 1", v => v is >= 0 and <= 1);
+        Option<double?> lower = Positive("--inflation-lower", "A", "The least value to which the inflation adapts. [default: 1]");
+        Option<double?> upper = Positive("--inflation-upper", "B", "The greatest value to which the inflation adapts. [default: 1e6]");
+        Option<double?> sdLower = NonNegative("--sd-lower", "S", "Let the inflation's sd shrink, down to this. [default: the sd is held]");
+        Option<string> coordinates = PathOption("--coordinates", "Each variable's x[,y[,z]], or latitude and longitude; observations then have those columns. [default: a ring of length 1]");
+        Option<string> equivalents = PathOption("--equivalents", "Your own H(x): a row for each member, a column for each observation. [default: interpolate on the ring, or take the nearest variable]");
+        var estimate = new Option<string[]>("--estimate-bias") { Description = "Estimate a constant bias for this group of observations. May be repeated.", HelpName = "GROUP" };
+        Option<string> bias = PathOption("--bias", "The last call's bias.json, whose groups go on being estimated.");
+        Option<double?> variance = Positive("--bias-variance", "V", "The variance of a new group's bias. [default: 1]");
+        Option<double?> floor = NonNegative("--bias-variance-floor", "V", "The least variance that a bias keeps after the analysis. [default: 0]");
+        var seed = new Option<int?>("--seed") { Description = "The seed of a new group's bias ensemble. [default: 1]", HelpName = "N" };
+        Option<bool> json = Verb.JsonOption();
+
+        var verb = new Verb(
+            "analyse",
+            "Make one EAKF analysis of an ensemble held in files, so that a model in any language can cycle with it.",
+            "biasnb analyse --ensemble data/samples/ensemble/prior_ensemble.csv --observations data/samples/ensemble/observations.csv --half-width 0.1 --out results/cycle1",
+            "biasnb analyse --ensemble prior.csv --observations obs.csv --half-width 0.1 --inflation cycle1/inflation.csv --damping 0.9 --estimate-bias satellite --bias cycle1/bias.json --out cycle2",
+            "biasnb analyse --ensemble prior.csv --observations obs.csv --coordinates grid.csv --equivalents hx.csv --half-width 500 --out cycle1 --json")
+        {
+            ensemble, observations, halfWidth, folder, inflation, damping, lower, upper, sdLower, coordinates, equivalents, estimate, bias, variance, floor, seed, json,
+        };
+        var format = new TextFormatOptions();
+        format.AddTo(verb);
+
+        // No file here holds dates.
+        foreach (Option dates in verb.Options.Where(option => option.Name is "--day-first" or "--month-first").ToList())
+        {
+            verb.Options.Remove(dates);
+        }
+
+        verb.SetAction((parsed, cancellation) => Task.Run(() =>
+        {
+            bool Given(Option option) => parsed.GetResult(option) is { Implicit: false };
+            void Need(Option[] flags, params Option[] anyOf)
+            {
+                if (!anyOf.Any(Given) && flags.FirstOrDefault(Given) is { } idle)
+                {
+                    throw new InputException($"{idle.Name} has no effect without {string.Join(" or ", anyOf.Select(option => option.Name))}.");
+                }
+            }
+
+            Need([damping, lower, upper, sdLower], inflation);
+            Need([variance, seed], estimate);
+            Need([floor], estimate, bias);
+            var rules = new Inflation();
+            rules = rules with
+            {
+                Damping = parsed.GetValue(damping) ?? rules.Damping,
+                LowerBound = parsed.GetValue(lower) ?? rules.LowerBound,
+                UpperBound = parsed.GetValue(upper) ?? rules.UpperBound,
+                SdLowerBound = parsed.GetValue(sdLower),
+            };
+            if (rules.LowerBound > rules.UpperBound)
+            {
+                throw new InputException(FormattableString.Invariant($"--inflation-lower, {rules.LowerBound}, is above --inflation-upper, {rules.UpperBound}."));
+            }
+
+            var analysis = new FileAnalysis(parsed.GetRequiredValue(ensemble), parsed.GetRequiredValue(observations), parsed.GetRequiredValue(halfWidth)!.Value)
+            {
+                InflationFile = parsed.GetValue(inflation),
+                Inflation = rules,
+                CoordinatesFile = parsed.GetValue(coordinates),
+                EquivalentsFile = parsed.GetValue(equivalents),
+                EstimateBias = parsed.GetValue(estimate) ?? [],
+                BiasFile = parsed.GetValue(bias),
+                Format = format.Read(parsed),
+            };
+            analysis = analysis with
+            {
+                BiasVariance = parsed.GetValue(variance) ?? analysis.BiasVariance,
+                BiasVarianceFloor = parsed.GetValue(floor) ?? analysis.BiasVarianceFloor,
+                Seed = parsed.GetValue(seed) ?? analysis.Seed,
+            };
+            AnalysisSummary summary = analysis.Run(parsed.GetRequiredValue(folder), cancellation);
+
+            TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
+            Action<TextWriter, AnalysisSummary> print = parsed.GetValue(json) ? Verb.WriteJson : PrintTables;
+            print(output, summary);
+            log.WriteLine($"Wrote {string.Join(", ", summary.Files)} to {parsed.GetValue(folder)}.");
+            foreach (string note in summary.Notes)
+            {
+                log.WriteLine($"note: {Printable(note)}");
+            }
+
+            return ExitCode.Success;
+        }, cancellation));
+        return verb;
+    }
+
+    private static Option<string> PathOption(string name, string description, bool required = false) => new(name)
+    {
+        Description = description,
+        HelpName = "F",
+        Required = required,
+        Validators = { result => Check(result, result.Tokens is not [{ Value: "" }], $"{name} needs a name, but is empty.") },
+    };
+
+    private static Option<double?> Positive(string name, string letter, string description) => Number(name, letter, description, "positive and finite", v => v > 0 && double.IsFinite(v));
+
+    private static Option<double?> NonNegative(string name, string letter, string description) => Number(name, letter, description, "0 or more, and finite", v => v >= 0 && double.IsFinite(v));
+
+    /// <summary>A number with a decimal point. The default parser would take the comma of "0,1" for a thousands separator.</summary>
+    private static Option<double?> Number(string name, string letter, string description, string range, Func<double, bool> valid) => new(name)
+    {
+        Description = description,
+        HelpName = letter,
+        CustomParser = result =>
+        {
+            string text = result.Tokens[0].Value;
+            bool number = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+            Check(result, number && valid(value), $"{name} must be {(number ? range : "a number such as 0.5")}, but is '{text}'.");
+            return value;
+        },
+    };
+
+    private static void Check(System.CommandLine.Parsing.SymbolResult result, bool holds, string otherwise)
+    {
+        if (!holds)
+        {
+            result.AddError(otherwise);
+        }
+    }
+
+    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
+
+    private static void PrintTables(TextWriter output, AnalysisSummary summary)
+    {
+        static string Show(double? value) => value?.ToString("G5", CultureInfo.InvariantCulture) ?? "";
+        Verb.WriteTable(output,
+        [
+            ["members", $"{summary.Members}"],
+            ["variables", $"{summary.Variables}"],
+            ["observations used", $"{summary.Observations}"],
+            .. summary.Skipped.Select(skipped => (string[])[$"skipped: {skipped.Key}", $"{skipped.Value}"]),
+            ["prior spread", Show(summary.PriorSpread)],
+            ["posterior spread", Show(summary.PosteriorSpread)],
+            ["mean inflation", Show(summary.MeanInflation)],
+        ]);
+        if (summary.Groups.Count > 0)
+        {
+            output.WriteLine();
+            Verb.WriteTable(output,
+            [
+                ["group", "count", "mean departure", "bias", "bias sd"],
+                .. summary.Groups.Take(MostGroupsShown).Select(group => (string[])
+                    [group.Name.Length > 0 ? Printable(group.Name) : "(none)", $"{group.Count}", Show(group.MeanDeparture), Show(group.BiasMean), Show(group.BiasSd)]),
+            ]);
+        }
+
+        if (summary.Groups.Count > MostGroupsShown)
+        {
+            output.WriteLine($"and {summary.Groups.Count - MostGroupsShown} more groups, which --json lists.");
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using BiasNotebooks.Covariances;
+using BiasNotebooks.Ensemble;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>One EAKF analysis of an ensemble held in files: what <c>biasnb analyse</c> does. docs/analyse.md describes the files.</summary>
+/// <param name="EnsembleFile">The prior ensemble, with a row for each member and a column for each variable.</param>
+/// <param name="ObservationsFile">The observations, in the order of assimilation: location, value, variance and optionally group.</param>
+/// <param name="HalfWidth">The Gaspari–Cohn half-width: a fraction of the ring, or in the units of the coordinates, or in km on the sphere.</param>
+public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, double HalfWidth)
+{
+    /// <summary>The mean and sd of each variable's inflation. Without this file there is no inflation.</summary>
+    public string? InflationFile { get; init; }
+
+    /// <summary>The damping, bounds and sd floor of the inflation. Its means and sds come from <see cref="InflationFile"/>.</summary>
+    public Inflation Inflation { get; init; } = new();
+
+    /// <summary>The location of each variable. Without this file they lie evenly on a ring of length 1.</summary>
+    public string? CoordinatesFile { get; init; }
+
+    /// <summary>Each member's H(x), with a column for each observation. Without this file the state is interpolated.</summary>
+    public string? EquivalentsFile { get; init; }
+
+    /// <summary>The groups whose constant bias is estimated, besides those in <see cref="BiasFile"/>. All others are anchors.</summary>
+    public IReadOnlyList<string> EstimateBias { get; init; } = [];
+
+    /// <summary>The bias.json that the previous analysis wrote.</summary>
+    public string? BiasFile { get; init; }
+
+    /// <summary>The variance of a new group's bias, whose mean starts at zero.</summary>
+    public double BiasVariance { get; init => field = Require.Positive(value); } = 1;
+
+    /// <summary>After the analysis, a bias whose variance is below this is spread out to reach it.</summary>
+    public double BiasVarianceFloor { get; init => field = Require.NonNegative(value); }
+
+    /// <summary>The seed of a new group's members, which are drawn from <c>RandomStreams.For(Seed, purpose: group)</c> and centred.</summary>
+    public int Seed { get; init; } = 1;
+
+    /// <summary>How the text files are written, where that cannot be told from them.</summary>
+    public TextFormat? Format { get; init; }
+
+    /// <summary>Analyses, and writes the results to a folder. Nothing is written unless all succeeds, and an input is never replaced.</summary>
+    /// <exception cref="InputException">A file cannot be used.</exception>
+    /// <exception cref="AssimilationException">The ensemble overflowed.</exception>
+    public AnalysisSummary Run(string folder, CancellationToken cancellation = default)
+    {
+        if ((InflationFile is null && Inflation != new Inflation()) || Inflation.Mean != 1 || Inflation.Sd != 0)
+        {
+            throw new ArgumentException("Inflation needs an InflationFile, which gives its Mean and Sd.");
+        }
+
+        var output = new AnalysisFolder(folder, withBias: BiasFile is not null || EstimateBias.Count > 0);
+        output.Protect(EnsembleFile, ObservationsFile, InflationFile, CoordinatesFile, EquivalentsFile, BiasFile);
+
+        var (members, labels) = EnsembleInputs.ReadMembers(EnsembleFile, Format);
+        int size = members[0].Length;
+        var method = new EnsembleMethod(members.Length)
+        {
+            HalfWidth = HalfWidth,
+            Inflation = Inflation,
+            EstimateObservationBias = true,
+            ObservationBiasVarianceFloor = BiasVarianceFloor,
+        };
+        var (means, sds) = EnsembleInputs.ReadInflation(InflationFile, Format, size);
+        Coordinates coordinates = CoordinatesFile is null ? Coordinates.OnRing(size) : Coordinates.Read(CoordinatesFile, Format, size);
+        GroupBias[] biases = Biases(members.Length, Median(means), Median(sds));
+        var table = ObservationTable.Read(this, coordinates, members.Length, [.. biases.Select(bias => bias.Name)]);
+        cancellation.ThrowIfCancellationRequested();
+
+        var prior = new EnsembleState(members)
+        {
+            Coefficients = [.. members.Select((_, m) => biases.Select(bias => bias.Members[m]).ToArray())],
+            InflationMeans = [.. means, .. biases.Select(bias => bias.InflationMean)],
+            InflationSds = [.. sds, .. biases.Select(bias => bias.InflationSd)],
+        };
+        EnsembleState posterior = method.Analyse(prior, coordinates.Domain, table.Observations, table.Equivalents);
+        posterior = table.Observations.Count > 0 ? posterior : posterior with { Members = members };
+        GroupBias[] analysed = [.. biases.Select((bias, b) =>
+            new GroupBias(bias.Name, posterior.InflationMeans![size + b], posterior.InflationSds![size + b], [.. posterior.Coefficients!.Select(member => member[b])]))];
+
+        var summary = AnalysisSummary.Of(prior, posterior, table, analysed, output.Files);
+        output.Write(posterior, labels, analysed, cancellation);
+        bool idle = Inflation != new Inflation { Damping = Inflation.Damping } && prior.InflationSds.All(sd => sd == 0);
+        return idle ? summary with { Notes = [.. summary.Notes, "every inflation sd is 0, so the inflation does not adapt, and its bounds and sd floor do nothing."] } : summary;
+    }
+
+    private static double Median(double[] values) => values.Order().ElementAt(values.Length / 2);
+
+    /// <summary>The groups carried over, and then the new ones. A bias that has had no inflation takes the state's median.</summary>
+    private GroupBias[] Biases(int members, double inflationMean, double inflationSd)
+    {
+        IReadOnlyList<GroupBias> carried = BiasFile is null ? [] : GroupBias.Read(BiasFile, members);
+        IEnumerable<GroupBias> added = EstimateBias.Select(name => name.Trim()).Except(carried.Select(bias => bias.Name)).Select(name =>
+        {
+            Random random = RandomStreams.For(Seed, purpose: name.Length > 0 ? name : throw new InputException("A group whose bias is estimated needs a name."));
+            return new GroupBias(name, 1, 0, [.. EnsembleAssimilation.Draw([0], Covariance.Diagonal(1, BiasVariance), random, members).Select(draw => draw[0])]);
+        });
+        return [.. carried.Concat(added).Select(bias =>
+            InflationFile is null || bias is { InflationMean: 1, InflationSd: 0 } ? bias with { InflationMean = inflationMean, InflationSd = inflationSd } : bias)];
+    }
+}
