@@ -38,7 +38,7 @@ public static class MatrixReader
         int first = layout.HasRowNames ? 1 : 0, width = layout.Width;
         while (rows.Read())
         {
-            if (rows.Line < layout.FirstLine || (rows.IsComment && !IsSpreadsheetError(rows[0])))
+            if (rows.Line < layout.FirstLine || rows.IsComment)
             {
                 continue;
             }
@@ -66,6 +66,4 @@ public static class MatrixReader
 
         return Matrix<double>.Build.DenseOfRowArrays(values);
     }
-
-    private static bool IsSpreadsheetError(ReadOnlySpan<char> cell) => cell is "#N/A" or "#DIV/0!" or "#VALUE!" or "#REF!" or "#NUM!" or "#NAME?";
 }

@@ -48,7 +48,7 @@ internal abstract class ObsSequenceFile(string path) : IDisposable
     protected abstract InputException Error(string cause);
 
     protected InputException CutShort() => Error(Current == 0
-        ? "the file is cut short within its header"
+        ? "the file is empty, or cut short within its header"
         : $"the file is cut short at observation {Current} of the {Count} that its header announces");
 
     protected int FieldCount(long count, string what) =>

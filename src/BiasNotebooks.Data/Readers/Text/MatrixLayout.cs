@@ -9,13 +9,13 @@ internal sealed record MatrixLayout(long FirstLine, int Width, bool HasRowNames,
     {
         SampleRow[] rows = [.. sample.Rows.Where(row => !row.IsComment)];
         SampleRow last = rows.LastOrDefault(row => row.Values > 0) ?? throw new InputException($"{path}: the file holds no numbers.");
-        bool labelled = last is { Words: 1, Width: > 1 } && IsWord(last.Cells[0])
+        bool labelled = last is { Words: 1, Width: > 1 } && IsWord(last.Cells[0]) && !rows.Any(row => row.Values == last.Width)
             && rows.TakeWhile(row => row != last).LastOrDefault() is { } previous && (previous.Cells[0].Length == 0 || IsWord(previous.Cells[0]));
 
         // A first row with a slip in it is data, to be refused; only a row with words and no plain run of numbers is a title.
         bool IsData(SampleRow row) => row == last || (row.Values > 0 && (row.Words == 0
             || (row.Width == last.Width && (labelled || sample.Separator != ' ' || row.Values >= row.Words))));
-        int start = Array.FindIndex(rows, row => IsData(row) || (row.Width == 1 && last.Width == 1 && row.Cells[0] is [>= '0' and <= '9', ..] && !row.Cells[0].Contains(' ')));
+        int start = Array.FindIndex(rows, row => IsData(row) || (row.Width == 1 && last.Width == 1 && IsSlip(row.Cells[0])));
         if (rows[start].Cells is ["" or "Unnamed: 0", .. var numbered] && start + 1 < rows.Length && (Counts(numbered, 0) || Counts(numbered, 1))
             && (labelled || Counts(rows[(start + 1)..].Select(row => row.Cells[0]), 0) || Counts(rows[(start + 1)..].Select(row => row.Cells[0]), 1)))
         {
@@ -35,7 +35,7 @@ internal sealed record MatrixLayout(long FirstLine, int Width, bool HasRowNames,
             throw InputFile.Error(path, first.Line, "the first column counts the rows and has no name, so it may be row numbers or data. Remove it, or name every column");
         }
 
-        if (header is null or { IsComment: true } or { Width: 1 } && data.Length > 1 && !rowNames)
+        if ((header is null || header.IsComment || header.Width < first.Width) && data.Length > 1 && !rowNames)
         {
             RefuseColumnNumbers(path, data);
         }
@@ -65,6 +65,9 @@ internal sealed record MatrixLayout(long FirstLine, int Width, bool HasRowNames,
     /// <summary>A symmetric 2 × 2 matrix, or one of zeros and ones, is what people type.</summary>
     private static bool IsPlainlyTwoColumns(SampleRow[] data) => data.All(row => row.Cells is ["0" or "1", "0" or "1"])
         || (data is [{ Cells: [_, var upper] }, { Cells: [var lower, _] }] && upper == lower);
+
+    /// <summary>Whether a cell is more like a mistyped number than a title.</summary>
+    private static bool IsSlip(string cell) => cell.AsSpan().TrimStart("+-.(") is [>= '0' and <= '9', ..] && !cell.Contains(' ');
 
     private static bool IsWord(string cell) => cell.Length > 0 && !SampleRow.IsValue(cell) && char.IsLetter(cell[0]);
 

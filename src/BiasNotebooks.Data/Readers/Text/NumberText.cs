@@ -1,12 +1,15 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace BiasNotebooks.Data;
 
 /// <summary>The spellings of a number.</summary>
-internal static class NumberText
+internal static partial class NumberText
 {
     public static bool IsMissing(ReadOnlySpan<char> text) => text.IsEmpty || (text.Length <= 4 && text[^1] > '9' && (
         Is(text, "NaN") || Is(text, "NA") || Is(text, "N/A") || Is(text, "#N/A") || Is(text, "<NA>") || Is(text, "-NaN") || Is(text, "NULL")));
+
+    public static bool StartsWithSpreadsheetError(ReadOnlySpan<char> text) => SpreadsheetError().IsMatch(text);
 
     /// <summary>Whether the text is a number with either decimal mark.</summary>
     public static bool IsNumber(ReadOnlySpan<char> text) => Parse(text, '.') is not null || Parse(text, ',') is not null;
@@ -17,6 +20,11 @@ internal static class NumberText
         if (decimalMark == '.' && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
         {
             return value;
+        }
+
+        if (Is(text.TrimStart("+-"), "inf"))
+        {
+            return text[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity;
         }
 
         if (text.Length > 100)
@@ -68,6 +76,9 @@ internal static class NumberText
         return !(whole && grouped && digits != 3) && plain[..length] is not [.., '.']
             && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
     }
+
+    [GeneratedRegex(@"^#(N/A|NV\b|[A-Z/0]{3,8}[!?])")]
+    private static partial Regex SpreadsheetError();
 
     private static bool Is(ReadOnlySpan<char> text, string word) => text.Equals(word, StringComparison.OrdinalIgnoreCase);
 }

@@ -22,7 +22,7 @@ internal sealed class RowReader(string path, char separator) : IDisposable
     /// <summary>The number of cells up to the last that is not empty.</summary>
     public int Width { get; private set; }
 
-    /// <summary>Whether the row starts with an unquoted #.</summary>
+    /// <summary>Whether the row starts with an unquoted # that is not a spreadsheet's error.</summary>
     public bool IsComment { get; private set; }
 
     /// <summary>Whether the file ends within this row's line.</summary>
@@ -53,7 +53,7 @@ internal sealed class RowReader(string path, char separator) : IDisposable
     {
         cells.Clear();
         used = Width = 0;
-        IsComment = rest.TrimStart() is ['#', ..];
+        IsComment = rest.TrimStart() is ['#', ..] && !NumberText.StartsWithSpreadsheetError(rest.TrimStart());
         while (true)
         {
             while (rest.Length > 0 && char.IsWhiteSpace(rest[0]) && (rest[0] != separator || separator == ' '))
@@ -76,7 +76,9 @@ internal sealed class RowReader(string path, char separator) : IDisposable
             int stop = separator == ' ' ? rest.IndexOfAny(' ', '\t') : rest.IndexOf(separator);
             Append((stop < 0 ? rest : rest[..stop]).TrimEnd());
             cells.Add((start, used - start, quoted));
-            Width = used > start ? cells.Count : Width;
+
+            // pandas writes "" for a gap in a single column.
+            Width = used > start || (quoted && separator == TextSample.NoSeparator) ? cells.Count : Width;
             if (stop < 0)
             {
                 return;

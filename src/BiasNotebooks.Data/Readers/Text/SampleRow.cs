@@ -45,7 +45,8 @@ internal sealed partial class SampleRow
     /// <summary>How many characters the values take up.</summary>
     public int ValueLength { get; }
 
-    public static bool IsValue(ReadOnlySpan<char> cell) => !cell.IsEmpty && (NumberText.IsMissing(cell) || NumberText.IsNumber(cell) || TimeText.IsTime(cell));
+    public static bool IsValue(ReadOnlySpan<char> cell) => !cell.IsEmpty
+        && (NumberText.IsMissing(cell) || NumberText.IsNumber(cell) || TimeText.IsTime(cell) || NumberText.StartsWithSpreadsheetError(cell));
 
     /// <summary>Whether this row gives units for the values of a row of data.</summary>
     public bool IsUnitsOf(SampleRow data)

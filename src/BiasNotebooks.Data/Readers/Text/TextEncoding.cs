@@ -28,7 +28,7 @@ internal static class TextEncoding
             throw new InputException($"{path}: {refusal}");
         }
 
-        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, 1 << 16);
+        return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, 1 << 14);
     }
 
     private static Encoding? Detect(ReadOnlySpan<byte> head)
