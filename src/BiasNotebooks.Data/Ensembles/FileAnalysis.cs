@@ -90,7 +90,7 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
     private GroupBias[] Biases(int members, double inflationMean, double inflationSd)
     {
         IReadOnlyList<GroupBias> carried = BiasFile is null ? [] : GroupBias.Read(BiasFile, members);
-        IEnumerable<GroupBias> added = EstimateBias.Select(name => name.Trim()).Except(carried.Select(bias => bias.Name)).Select(name =>
+        IEnumerable<GroupBias> added = EstimateBias.Select(name => name.Trim()).ExceptBy(carried.Select(bias => GroupBias.KeyOf(bias.Name)), GroupBias.KeyOf).Select(name =>
         {
             Random random = RandomStreams.For(Seed, purpose: name.Length > 0 ? name : throw new InputException("A group whose bias is estimated needs a name."));
             return new GroupBias(name, 1, 0, [.. EnsembleAssimilation.Draw([0], Covariance.Diagonal(1, BiasVariance), random, members).Select(draw => draw[0])]);

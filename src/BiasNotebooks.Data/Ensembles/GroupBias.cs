@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 
 namespace BiasNotebooks.Data;
@@ -8,6 +9,9 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
     private const string FormatName = "biasnb-ensemble-bias";
     private const int Version = 1;
     private const long MostBytes = 256 << 20;
+
+    /// <summary>What identifies a group. Were "Sat" not "sat", its observations would be taken for anchors.</summary>
+    public static string KeyOf(string name) => name.Normalize(NormalizationForm.FormKC).Trim().TrimEnd('.').ToUpperInvariant();
 
     public static void Write(string path, GroupBias[] groups) => AnalysisFolder.WriteJson(path, new Contents(FormatName, Version, groups));
 
@@ -23,7 +27,7 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
         foreach (GroupBias? group in groups)
         {
             string? fault = string.IsNullOrWhiteSpace(group?.Name) ? "has no name"
-                : !names.Add(group.Name) ? "appears twice"
+                : !names.Add(KeyOf(group.Name)) ? "appears twice"
                 : group.Members.Length != members ? $"has {group.Members.Length} members, but the ensemble has {members}"
                 : !group.Members.All(double.IsFinite) ? "has a member that is not finite"
                 : !(group.InflationMean > 0 && group.InflationSd >= 0 && double.IsFinite(group.InflationMean + group.InflationSd)) ? "needs a positive inflation_mean and an inflation_sd of 0 or more"

@@ -65,10 +65,10 @@ internal sealed record ObservationTable(ObservationSet Observations, double[][]?
         }
 
         // A group's sampling, error variance and coefficient variance serve only simulations: here each row has its own site and variance.
-        string[] names = [.. estimated.Union(usable.Select(o => o.Group))];
+        string[] names = [.. estimated.UnionBy(usable.Select(o => o.Group), GroupBias.KeyOf)];
         var network = new ObservingNetwork(names.Select((name, g) => new ObservationGroup(name, new((_, _) => []), 1) { BiasModel = g < estimated.Length ? new(1) : null }));
-        var numbers = names.Index().ToDictionary(name => name.Item, name => name.Index);
-        return new(new(network, usable.Select(o => new Observation(numbers[o.Group], o.Site, o.Value) { ErrorVariance = o.Variance })), equivalents, skipped);
+        var numbers = names.Index().ToDictionary(name => GroupBias.KeyOf(name.Item), name => name.Index);
+        return new(new(network, usable.Select(o => new Observation(numbers[GroupBias.KeyOf(o.Group)], o.Site, o.Value) { ErrorVariance = o.Variance })), equivalents, skipped);
     }
 
     /// <summary>Observes the nearest variable if it is within reach. Where variables share a place, nothing says which was observed.</summary>

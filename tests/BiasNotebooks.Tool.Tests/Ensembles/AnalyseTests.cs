@@ -91,6 +91,15 @@ public sealed class AnalyseTests : AnalysisWorkspace
         Close([[1.5, 0.5], [2, 0.5]], Numbers("out/inflation.csv"));
     }
 
+    [Fact]
+    public async Task AnotherSpellingOfAGroupIsNotTakenForAnAnchor()
+    {
+        Folder.Write("obs.csv", "location,value,variance,group\n0,4,1,M\u00E9t\u00E9o\n0,4,1,ME\u0301TE\u0301O.\n0,4,1,\n");
+        JsonElement summary = await Succeed("--estimate-bias m\u00E9t\u00E9o");
+        Assert.Equal(2, Assert.Single(summary.GetProperty("groups").EnumerateArray()).GetProperty("count").GetInt32());
+        Assert.Equal(1, summary.GetProperty("skipped").GetProperty("missing group").GetInt32());
+    }
+
     [Theory]
     [InlineData(1, null)]
     [InlineData(2, 0.1)]
