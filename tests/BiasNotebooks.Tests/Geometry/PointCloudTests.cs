@@ -20,7 +20,7 @@ public sealed class PointCloudTests
         bool spherical = seed % 2 == 0;
 
         // Whole coordinates make ties and repeated points.
-        Location Draw() => spherical ? new((random.NextDouble() * 540) - 180, (random.NextDouble() * 180) - 90) : new(random.Next(12), random.Next(12), random.Next(seed % 3));
+        Location Draw() => spherical ? new((random.NextDouble() * 540) - 180, (random.NextDouble() * 180) - 90) : new(random.Next(12), random.Next(12), random.Next(1 + (seed % 3)));
         Location[] points = [.. Enumerable.Range(0, 1 + (25 * (seed - 1))).Select(_ => Draw())];
         PointCloud cloud = spherical ? PointCloud.Spherical(points) : PointCloud.Cartesian(points);
         double radius = spherical ? 3000 : 2.5;
