@@ -27,6 +27,7 @@ internal static class Program
         {
             RunVerb.Create(),
             ExperimentVerb.Create(),
+            DesignVerb.Create(),
             AnalyseVerb.Create(),
         };
         Verb.ShowExamplesInHelp(root);

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using BiasNotebooks.Cli.Notebooks;
@@ -112,10 +111,8 @@ internal static class NotebookProcess
 
     private static Process Start(string folder, string scale)
     {
-        // The running runtime lies in ROOT/shared/Microsoft.NETCore.App/VERSION, and ROOT holds its launcher.
-        string dotnet = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
         var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
-        var start = new ProcessStartInfo(dotnet, [typeof(KernelHost).Assembly.Location, KernelHost.Argument])
+        var start = new ProcessStartInfo(Executables.Dotnet, [typeof(KernelHost).Assembly.Location, KernelHost.Argument])
         {
             WorkingDirectory = folder,
             RedirectStandardInput = true,

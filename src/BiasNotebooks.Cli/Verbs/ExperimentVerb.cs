@@ -1,6 +1,7 @@
 using System.CommandLine;
-using System.Diagnostics;
 using System.Globalization;
+using BiasNotebooks.Cli.Clusters;
+using BiasNotebooks.Cli.Reports;
 using BiasNotebooks.Data;
 using BiasNotebooks.Experiments;
 
@@ -9,7 +10,8 @@ namespace BiasNotebooks.Cli.Verbs;
 /// <summary><c>biasnb experiment</c>: runs the twin experiment that a TOML file describes.</summary>
 internal static class ExperimentVerb
 {
-    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv", SettingsFile = "settings.toml";
+    public const string SettingsFile = "settings.toml";
+    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv";
     private const int MostThreads = 1024;
 
     public static Verb Create()
@@ -17,14 +19,18 @@ internal static class ExperimentVerb
         var path = new Argument<string>("FILE") { Description = "The experiment's TOML file. There are presets in data/experiments." };
         var overrides = new Option<string[]>("--set") { Description = "Replace one setting, named by its dotted key. May be repeated.", HelpName = "KEY=VALUE" };
         var threads = new Option<int?>("--threads") { Description = "The most threads to use, which does not change the result. [default: every core]", HelpName = "N" };
-        var folder = new Option<string>("--out") { Description = $"Write {SummaryFile}, {CyclesFile} and {SettingsFile} to this folder.", HelpName = "DIR" };
+        var folder = new Option<string>("--out") { Description = $"Write {SummaryFile}, {CyclesFile} and {SettingsFile} to this folder; for a sweep, {SweepRun.TableFile} and the points from which it resumes.", HelpName = "DIR" };
+        var netCdf = new Option<bool>("--netcdf") { Description = "Also write the states and parameters of every cycle to the --out folder, as netCDF-4." };
+        var part = new Option<string>("--part") { Description = "Compute only this share of a sweep. [default: what Slurm or mpirun assigns]", HelpName = "I/N" };
+        var slurm = new Option<int?>("--slurm") { Description = "Submit the sweep as a Slurm job array of this many tasks, each with --threads cores (default 1).", HelpName = "N" };
         Option<bool> json = Verb.JsonOption();
 
         var verb = new Verb(
             "experiment",
-            "Run the twin experiment that a TOML file describes.",
+            "Run the twin experiment, or the sweep, that a TOML file describes.",
             "biasnb experiment data/experiments/varbc-lorenz96.toml --out results/varbc",
-            "biasnb experiment data/experiments/eakf-both-estimated.toml --set cycles=100 --set model.forcing=11 --json") { path, overrides, threads, folder, json };
+            "biasnb experiment data/experiments/eakf-both-estimated.toml --set cycles=100 --set model.forcing=11 --json",
+            "biasnb experiment data/experiments/sweep-lorenz96.toml --out results/sweep --slurm 8") { path, overrides, threads, folder, netCdf, part, slurm, json };
         verb.SetAction((parsed, cancellation) => Task.Run(() =>
         {
             TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
@@ -35,22 +41,43 @@ internal static class ExperimentVerb
 
             var file = ExperimentFile.Load(parsed.GetRequiredValue(path), parsed.GetValue(overrides) ?? []);
             string? target = parsed.GetValue(folder);
+            Verb.Refuse(parsed.GetValue(netCdf) && target is null, "--netcdf needs --out.");
+            Verb.Refuse(!file.IsSweep && (parsed.GetValue(part), parsed.GetValue(slurm)) != (null, null), "--part and --slurm need a file with a [sweep].");
+            Verb.Refuse(parsed.GetValue(part) is not null && parsed.GetValue(slurm) is not null, "--part cannot be used with --slurm, which assigns the parts.");
             if (target is not null)
             {
-                PrepareFolder(target, parsed.GetRequiredValue(path));
+                PrepareFolder(target, parsed.GetRequiredValue(path), parsed.GetValue(slurm) is null ? [] : [SlurmJob.SettingsFile]);
             }
 
             var options = new RunOptions { Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount, Cancellation = cancellation };
+            var sweep = new SweepRun(file, target, parsed.GetValue(netCdf), parsed.GetValue(json), output, log);
+            if (parsed.GetValue(slurm) is { } tasks)
+            {
+                sweep.Submit(tasks, parsed.GetValue(threads) ?? 1);
+                return ExitCode.Success;
+            }
+
+            if (file.IsSweep)
+            {
+                sweep.Run(parsed.GetValue(part) is { } share ? Part.Parse(share) : Part.FromEnvironment(Environment.GetEnvironmentVariable), options);
+                return ExitCode.Success;
+            }
+
             log.WriteLine("Spinning up.");
-            TwinExperiment experiment = file.ToExperiment(options);
+            TwinExperiment experiment = file.ToExperiment(options) with { KeepFields = parsed.GetValue(netCdf) };
             log.WriteLine($"Running {experiment.Cycles} cycles{(experiment.Realisations > 1 ? $" in each of {experiment.Realisations} realisations" : "")}.");
-            TwinResult result = experiment.Run(options with { Progress = new Percentages(log) });
+            TwinResult result = experiment.Run(options with { Progress = new ProgressLog(log) });
             if (target is not null)
             {
                 ResultTables.WriteCycles(result, Path.Combine(target, CyclesFile));
                 ResultTables.WriteSummary(result, Path.Combine(target, SummaryFile));
                 AtomicFile.WriteAllText(Path.Combine(target, SettingsFile), file.Resolved);
                 log.WriteLine($"Wrote {SummaryFile}, {CyclesFile} and {SettingsFile} to {target}.");
+            }
+
+            if (parsed.GetValue(netCdf))
+            {
+                result.SaveNetCdf(Path.Combine(target!, "series.nc"));
             }
 
             Action<TextWriter, TwinExperiment, TwinResult> print = parsed.GetValue(json) ? PrintJson : PrintTable;
@@ -62,7 +89,7 @@ internal static class ExperimentVerb
     }
 
     /// <summary>Makes the folder before the run, so that a long run is not lost to a bad path.</summary>
-    private static void PrepareFolder(string folder, string input)
+    private static void PrepareFolder(string folder, string input, string[] others)
     {
         if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
         {
@@ -70,7 +97,7 @@ internal static class ExperimentVerb
         }
 
         // Comparing contents, and not paths, also finds the input behind a link or under another case.
-        foreach (string name in (string[])[SummaryFile, CyclesFile, SettingsFile])
+        foreach (string name in (string[])[SummaryFile, CyclesFile, SettingsFile, SweepRun.TableFile, .. others])
         {
             var existing = new FileInfo(Path.Combine(folder, name));
             if (Directory.Exists(existing.FullName))
@@ -129,24 +156,6 @@ internal static class ExperimentVerb
         if (result.UnconvergedCycles > 0)
         {
             log.WriteLine($"note: the minimisation was cut short in {result.UnconvergedCycles} cycles.");
-        }
-    }
-
-    /// <summary>Prints the finished share at most every two seconds.</summary>
-    private sealed class Percentages(TextWriter log) : IProgress<double>
-    {
-        private readonly Stopwatch _sinceLast = Stopwatch.StartNew();
-
-        public void Report(double value)
-        {
-            lock (_sinceLast)
-            {
-                if (_sinceLast.Elapsed.TotalSeconds >= 2)
-                {
-                    log.WriteLine($"  {(int)(100 * value)}%");
-                    _sinceLast.Restart();
-                }
-            }
         }
     }
 }

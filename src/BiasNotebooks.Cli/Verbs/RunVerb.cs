@@ -35,11 +35,11 @@ internal static class RunVerb
         {
             string chosenScale = parsed.GetRequiredValue(scale);
             double seconds = parsed.GetValue(timeout) ?? (chosenScale == "paper" ? 7200 : 900);
-            Refuse(seconds is not (> 0 and <= LongestTimeout), $"--timeout must be above 0 and at most {LongestTimeout} seconds, but is {seconds}.");
-            Refuse(parsed.GetValue(jobs) < 1, $"--jobs must be at least 1, but is {parsed.GetValue(jobs)}.");
-            Refuse(parsed.GetValue(update) && parsed.GetValue(stored), "--update needs fresh outputs, so it cannot be used with --no-execute.");
-            Refuse(parsed.GetValue(answers) && (parsed.GetValue(update) || parsed.GetValue(stored)), "--answers adds cells to run, so it cannot be used with --update or --no-execute.");
-            Refuse(string.IsNullOrWhiteSpace(parsed.GetValue(folder)), "--out needs the name of a folder.");
+            Verb.Refuse(seconds is not (> 0 and <= LongestTimeout), $"--timeout must be above 0 and at most {LongestTimeout} seconds, but is {seconds}.");
+            Verb.Refuse(parsed.GetValue(jobs) < 1, $"--jobs must be at least 1, but is {parsed.GetValue(jobs)}.");
+            Verb.Refuse(parsed.GetValue(update) && parsed.GetValue(stored), "--update needs fresh outputs, so it cannot be used with --no-execute.");
+            Verb.Refuse(parsed.GetValue(answers) && (parsed.GetValue(update) || parsed.GetValue(stored)), "--answers adds cells to run, so it cannot be used with --update or --no-execute.");
+            Verb.Refuse(string.IsNullOrWhiteSpace(parsed.GetValue(folder)), "--out needs the name of a folder.");
             var settings = new Settings(
                 parsed.GetValue(paths) ?? [], chosenScale, Path.GetFullPath(parsed.GetRequiredValue(folder)), TimeSpan.FromSeconds(seconds),
                 parsed.GetValue(jobs), parsed.GetValue(update), !parsed.GetValue(stored), parsed.GetValue(answers), parsed.GetValue(json));
@@ -48,20 +48,12 @@ internal static class RunVerb
         return verb;
     }
 
-    private static void Refuse(bool wrong, string message)
-    {
-        if (wrong)
-        {
-            throw new InputException(message);
-        }
-    }
-
     private static async Task<int> RunAsync(Settings settings, TextWriter output, TextWriter log, CancellationToken cancellation)
     {
         IReadOnlyList<NotebookFile> notebooks = NotebookFinder.Load(settings.Paths, Environment.CurrentDirectory);
-        Refuse(File.Exists(settings.Folder), $"--out {settings.Folder}: this is a file, and the site needs a folder.");
+        Verb.Refuse(File.Exists(settings.Folder), $"--out {settings.Folder}: this is a file, and the site needs a folder.");
         NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => NotebookFinder.SameFolder(notebook.Folder, settings.Folder));
-        Refuse(settings.Execute && overwritten is not null, $"--out {settings.Folder}: the executed copy would replace {overwritten?.FileName}. Choose another folder.");
+        Verb.Refuse(settings.Execute && overwritten is not null, $"--out {settings.Folder}: the executed copy would replace {overwritten?.FileName}. Choose another folder.");
         await using ChartCamera? camera = settings.Update ? new ChartCamera(Chromium.Require()) : null;
         PageShell.WriteAssets(settings.Folder);
         Task<string> katex = Katex.ProvideAsync(settings.Folder, log, cancellation);

@@ -3,6 +3,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using BiasNotebooks.Data;
 
 namespace BiasNotebooks.Cli.Verbs;
 
@@ -20,6 +21,15 @@ internal sealed class Verb(string name, string description, params string[] exam
     public IReadOnlyList<string> Examples => examples;
 
     public static Option<bool> JsonOption() => new("--json") { Description = "Print one JSON object instead of a table." };
+
+    /// <summary>Ends the verb as bad usage, if <paramref name="wrong"/>.</summary>
+    public static void Refuse(bool wrong, string message)
+    {
+        if (wrong)
+        {
+            throw new InputException(message);
+        }
+    }
 
     /// <summary>Prints a verb's result, with snake_case keys.</summary>
     public static void WriteJson(TextWriter output, object result) => output.WriteLine(JsonSerializer.Serialize(result, JsonStyle));

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using BiasNotebooks.Covariances;
 using BiasNotebooks.Experiments;
 using BiasNotebooks.Models;
@@ -12,8 +14,7 @@ namespace BiasNotebooks.Data;
 /// </summary>
 public sealed class ExperimentFile
 {
-    /// <summary>The version of the format.</summary>
-    public const int Version = 1;
+    private const int Version = 1;
 
     private readonly OrderedDictionary<string, Setting> _given;
     private readonly string _source;
@@ -30,7 +31,9 @@ public sealed class ExperimentFile
             SettingsText.Override(_given, assignment);
         }
 
-        var reader = new SettingsReader(_given, source);
+        // A sweep is read as its first point, and then every other point is checked too.
+        Grid = new(_given);
+        var reader = new SettingsReader(Grid.SettingsAt(0, _given), source);
         Section root = reader.Root;
         if (root.Integer("version", Version, 1) > Version)
         {
@@ -72,11 +75,27 @@ public sealed class ExperimentFile
         Validate(_outline, reader, "cycles", "realisations");
         _method.Check(_outline);
         reader.Finish();
-        Resolved = $"# Every setting of the experiment, as resolved by BiasNotebooks {ProgramVersion}.\n{SettingsText.Write(reader.Resolved)}";
+        for (int point = 1; point < Grid.Count; point++)
+        {
+            At(point);
+        }
+
+        // One default may follow another setting, so a sweep's defaults are not written out.
+        IEnumerable<(string Key, object? Value)> written = _given.Select(pair => (pair.Key, pair.Value.Value)), all = reader.Resolved.Select(pair => (pair.Key, (object?)pair.Value));
+        Resolved = IsSweep
+            ? $"# The settings of the sweep, as given to BiasNotebooks {ProgramVersion}.\n{SettingsText.Write(all.Where(pair => pair.Key is "version" or "seed").Concat(written).DistinctBy(pair => pair.Key))}"
+            : $"# Every setting of the experiment, as resolved by BiasNotebooks {ProgramVersion}.\n{SettingsText.Write(all)}";
     }
 
-    /// <summary>All the settings as TOML, with defaults and overrides filled in. It describes the same experiment.</summary>
+    /// <summary>The settings as TOML, with overrides and, except in a sweep, all defaults filled in. It describes the same experiment.</summary>
     public string Resolved { get; }
+
+    /// <summary>Whether the file has a [sweep], and so describes many experiments.</summary>
+    public bool IsSweep => Grid.Keys.Length > 0;
+
+    internal SweepGrid Grid { get; }
+
+    internal int SpinUpCycles => _outline.SpinUpCycles;
 
     internal static string ProgramVersion => typeof(ExperimentFile).Assembly.GetName().Version!.ToString(3);
 
@@ -96,8 +115,23 @@ public sealed class ExperimentFile
     public TwinExperiment ToExperiment(RunOptions? options = null)
     {
         options ??= RunOptions.Ambient();
-        return _method.Complete(_outline with { InitialTruth = [.. _models.SpinUp(options.Cancellation)] }, options);
+        return IsSweep ? throw new InputException($"{_source} has a [sweep], and so is many experiments. Use RunSweep.")
+            : _method.Complete(_outline with { InitialTruth = [.. _models.SpinUp(options.Cancellation)] }, options);
     }
+
+    /// <summary>Runs every point of the file's [sweep] that the options' store does not already hold. A file without one is a single point.</summary>
+    public SweepTable RunSweep(RunOptions? options = null)
+    {
+        var sweep = new FileSweep(this, options ?? RunOptions.Ambient());
+        sweep.Compute(sweep.Missing());
+        return sweep.Table()!;
+    }
+
+    internal ExperimentFile At(int point) => new(Grid.SettingsAt(point, _given), [], _source, _work);
+
+    /// <summary>The key of the result: a hash of the resolved settings, which name no other file, and of the code that reads and runs them.</summary>
+    internal string Key(bool keepFields) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Fingerprint.Numerics} {typeof(ExperimentFile).Module.ModuleVersionId} {keepFields}\n{Resolved}")));
 
     /// <summary>A fraction of the cycles, rounded down but for the fraction's own rounding error, and never all of them.</summary>
     internal static int ShareOf(int cycles, double fraction) => Math.Min(cycles - 1, (int)((cycles * fraction) + 1e-6));

@@ -7,7 +7,7 @@ namespace BiasNotebooks.Data;
 /// <summary>A twin experiment's result as tables: those that <c>biasnb experiment</c> writes.</summary>
 public static class ResultTables
 {
-    private static readonly (string Name, Func<CycleRecord, double> Value)[] Quantities =
+    internal static readonly (string Name, Func<CycleRecord, double> Value)[] Quantities =
     [
         ("prior_rmse", record => record.PriorRmse),
         ("prior_bias", record => record.PriorBias),

@@ -8,4 +8,7 @@ public sealed record TextFormat
 
     /// <summary>Whether the comma in 1,234 is a decimal mark (true) or not (false).</summary>
     public bool? DecimalComma { get; init; }
+
+    /// <summary>Whether the caller checks the size against other files, so that a header taken for data could not pass unnoticed.</summary>
+    internal bool SizeIsChecked { get; init; }
 }

@@ -13,6 +13,7 @@ internal sealed class CellProgress(Action<string> show, Func<TimeSpan> elapsed) 
     private static readonly ConditionalWeakTable<KernelInvocationContext, CellProgress> Cells = [];
     private readonly Lock gate = new();
     private TimeSpan nextDraw = TimeSpan.FromSeconds(1);
+    private TimeSpan runStart;
     private bool visible;
 
     public static RunOptions OptionsForCurrentCell() => KernelInvocationContext.Current is { } cell
@@ -24,6 +25,7 @@ internal sealed class CellProgress(Action<string> show, Func<TimeSpan> elapsed) 
         lock (gate)
         {
             TimeSpan now = elapsed();
+            runStart = value is <= 0 or >= 1 ? now : runStart;
             if (value >= 1 && visible)
             {
                 visible = false;
@@ -34,7 +36,8 @@ internal sealed class CellProgress(Action<string> show, Func<TimeSpan> elapsed) 
                 visible = true;
                 nextDraw = now + TimeSpan.FromSeconds(0.25);
                 string bar = new string('█', (int)(value * Width)).PadRight(Width, '░');
-                show(FormattableString.Invariant($"{bar} {(int)(100 * value),2}%  {now.TotalSeconds:F0} s"));
+                string left = value > 0 ? FormattableString.Invariant($", about {(now - runStart).TotalSeconds * (1 - value) / value:F0} s left") : "";
+                show(FormattableString.Invariant($"{bar} {(int)(100 * value),2}%  {now.TotalSeconds:F0} s{left}"));
             }
         }
     }

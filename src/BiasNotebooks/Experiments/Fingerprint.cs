@@ -16,12 +16,13 @@ internal static class Fingerprint
     private const BindingFlags OwnFields = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
     private static readonly Assembly Library = typeof(Fingerprint).Assembly;
 
+    /// <summary>Changes with any change to the numerics: in a deterministic build, a module's version id is a hash of its content.</summary>
+    public static string Numerics => $"{Library.ManifestModule.ModuleVersionId} {typeof(MathNet.Numerics.Control).Module.ModuleVersionId}";
+
     public static string? Of(TwinExperiment experiment)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-
-        // In a deterministic build, a module's version id is a hash of its content.
-        Add(hash, $"{Library.ManifestModule.ModuleVersionId} {typeof(MathNet.Numerics.Control).Module.ModuleVersionId}");
+        Add(hash, Numerics);
         return Add(hash, experiment) ? Convert.ToHexStringLower(hash.GetHashAndReset()) : null;
     }
 

@@ -30,7 +30,7 @@ internal sealed class QgLinearStep(double timeStep) : ILinearStep
             state[p] = _weights[p].Gather(padded) + (_a[p] * dy[p]) + (_b[p] * dx[p]);
         }
 
-        Invert(state);
+        QgInversion.Invert(state);
         Spans.AddScaled(state, timeStep, correction);
     }
 
@@ -38,7 +38,7 @@ internal sealed class QgLinearStep(double timeStep) : ILinearStep
     {
         Span<double> q = stackalloc double[Points], dy = stackalloc double[Points], dx = stackalloc double[Points], padded = stackalloc double[PaddedPoints];
         Spans.AddScaled(correction, timeStep, state[..correction.Length]);
-        Invert(state, transpose: true);
+        QgInversion.Invert(state, transpose: true);
         TensorPrimitives.Multiply(_a, state, dy);
         TensorPrimitives.Multiply(_b, state, dx);
 

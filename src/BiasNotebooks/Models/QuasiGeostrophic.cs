@@ -71,7 +71,7 @@ public sealed class QuasiGeostrophic : ISpatialModel, IDifferentiableModel
     internal void ToStreamfunction(Span<double> field)
     {
         Spans.AddScaled(field, -1, _restVorticity);
-        Invert(field);
+        QgInversion.Invert(field);
         Spans.AddScaled(field, 1, _rest);
     }
 

@@ -61,7 +61,7 @@ internal static class SettingsText
                 : throw new InputException($"{At(table.Name!).Place}: [[{name}]] is a list of tables. Use single brackets, and a name for each group, as in [observations.satellite].");
             foreach (KeyValueSyntax pair in table.Items)
             {
-                Add(settings, $"{name}.{KeyOf(pair.Key!, At)}", pair.Value!, At);
+                Add(settings, $"{name}.{KeyOf(pair.Key!, At, dots: name == "sweep")}", pair.Value!, At);
             }
         }
 
@@ -93,13 +93,14 @@ internal static class SettingsText
         }
     }
 
-    public static string Write(IEnumerable<KeyValuePair<string, object>> values)
+    /// <summary>Values by dotted key, as TOML. A null value is a table, which may be empty.</summary>
+    public static string Write(IEnumerable<(string Key, object? Value)> values)
     {
         var text = new StringBuilder();
-        foreach (var table in values.GroupBy(pair => TableOf(pair.Key)).OrderBy(table => table.Key.Length > 0))
+        foreach (var table in values.GroupBy(pair => pair.Value is null ? pair.Key : TableOf(pair.Key)).OrderBy(table => table.Key.Length > 0))
         {
             text.Append(table.Key.Length == 0 ? "" : $"\n[{string.Join('.', table.Key.Split('.').Select(part => BareKeySyntax.IsBareKey(part) ? part : Format(part)))}]\n");
-            text.AppendJoin("", table.Select(pair => $"{NameOf(pair.Key)} = {Format(pair.Value)}\n"));
+            text.AppendJoin("", table.Where(pair => pair.Value is not null).Select(pair => $"{NameOf(pair.Key)} = {Format(pair.Value)}\n"));
         }
 
         return text.ToString();
@@ -141,9 +142,9 @@ internal static class SettingsText
         }
     }
 
-    private static string KeyOf(KeySyntax key, Func<SyntaxNode, Setting> at) => string.Join('.', key.DotKeys.Select(item => item.Key).Prepend(key.Key)
+    private static string KeyOf(KeySyntax key, Func<SyntaxNode, Setting> at, bool dots = false) => string.Join('.', key.DotKeys.Select(item => item.Key).Prepend(key.Key)
         .Select(part => (part is BareKeySyntax bare ? bare.Key?.Text : (part as StringValueSyntax)?.Value) ?? "")
-        .Select(part => part.Length is > 0 and <= 100 && !part.Any(c => c is '.' or '"' or '=' || char.IsControl(c)) ? part
+        .Select(part => part.Length is > 0 and <= 100 && !part.Any(c => (c == '.' && !dots) || c is '"' or '=' || char.IsControl(c)) ? part
             : throw new InputException($"{at(key).Place}: a name must have 1 to 100 characters, and no dot, quote or equals sign.")));
 
     private static object ValueOf(ValueSyntax value, string place) => value switch

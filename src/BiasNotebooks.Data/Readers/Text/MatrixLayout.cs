@@ -37,7 +37,7 @@ internal sealed record MatrixLayout(long FirstLine, int Width, bool HasRowNames,
 
         if ((header is null || header.IsComment || header.Width < first.Width) && data.Length > 1 && !rowNames)
         {
-            RefuseColumnNumbers(path, data);
+            RefuseColumnNumbers(path, format, data);
         }
 
         if (sample.MayBeOneColumn && format.DecimalComma is null && !IsPlainlyTwoColumns(data))
@@ -51,11 +51,11 @@ internal sealed record MatrixLayout(long FirstLine, int Width, bool HasRowNames,
         return new MatrixLayout(first.Line, width, rowNames, names);
     }
 
-    private static void RefuseColumnNumbers(string path, SampleRow[] data)
+    private static void RefuseColumnNumbers(string path, TextFormat format, SampleRow[] data)
     {
         // A lone 0 starts many a vector, so it is suspect only above numbers that are all written as pandas writes them.
         string[] cells = data[0].Cells[..data[0].Width];
-        if (Counts(cells, 0) && (cells.Length > 1 || data.Skip(1).All(row => row.Cells[0].AsSpan().ContainsAny('.', 'e'))))
+        if (!format.SizeIsChecked && Counts(cells, 0) && (cells.Length > 1 || data.Skip(1).All(row => row.Cells[0].AsSpan().ContainsAny('.', 'e'))))
         {
             throw InputFile.Error(path, data[0].Line,
                 $"{InputFile.Quote(string.Join(',', cells))} may be data or the column numbers that pandas writes. If it is a header, remove it (header=False); if data, write its 0 as 0.0");

@@ -1,0 +1,37 @@
+using System.Diagnostics;
+using BiasNotebooks.Cli.Hosting;
+using BiasNotebooks.Data;
+
+namespace BiasNotebooks.Cli.Clusters;
+
+/// <summary>Writes a sweep as a Slurm job array, and submits it.</summary>
+internal static class SlurmJob
+{
+    public const string ScriptFile = "job.sbatch", SettingsFile = "job.toml";
+
+    /// <summary>Returns the job's id. The tasks read a copy of the settings, so that editing the file cannot change a queued job.</summary>
+    public static string Submit(ExperimentFile file, string folder, int tasks, int threads, bool netCdf)
+    {
+        string[] command = [Executables.Dotnet, typeof(KernelHost).Assembly.Location, "experiment", SettingsFile, "--out", ".", .. netCdf ? ["--netcdf"] : Array.Empty<string>()];
+        AtomicFile.WriteAllText(Path.Combine(folder, SettingsFile), $"# Read by {ScriptFile}.\n{file.Resolved}");
+        AtomicFile.WriteAllText(Path.Combine(folder, ScriptFile), $$"""
+            #!/bin/sh
+            # Submit this from its own folder. Submitting it again computes only the points that are missing.
+            #SBATCH --job-name=biasnb
+            #SBATCH --array=0-{{tasks - 1}}
+            #SBATCH --cpus-per-task={{threads}}
+            #SBATCH --output=slurm-%A_%a.log
+            exec {{string.Join(' ', command.Select(Quote))}} --threads "${SLURM_CPUS_PER_TASK:-1}"
+
+            """.ReplaceLineEndings("\n"));
+
+        string sbatch = Executables.OnPath("sbatch") ?? throw new InputException($"--slurm: sbatch is not on PATH. {ScriptFile} is in {folder}; submit it from there on the cluster.");
+        using Process process = Process.Start(new ProcessStartInfo(sbatch, ["--parsable", ScriptFile]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string id = process.StandardOutput.ReadToEnd().Trim();
+        process.WaitForExit();
+        return process.ExitCode == 0 ? id.Split(';')[0] : throw new InvalidOperationException($"sbatch refused {Path.Combine(folder, ScriptFile)}: {errors.Result.Trim()}");
+    }
+
+    internal static string Quote(string word) => $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+}

@@ -1,0 +1,69 @@
+using BiasNotebooks.Theory;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>A user's linear system, read from a folder of matrices as docs/design.md sets out.</summary>
+/// <param name="System">From Bx, Bbeta, H1, H2, C, R1 and R2.</param>
+/// <param name="StateMeanError">From bias: the suspected mean error of the background.</param>
+/// <param name="Forecast">From M and eta, if they are there.</param>
+public sealed record DesignFolder(VarBCSystem System, Vector<double> StateMeanError, LinearForecast? Forecast)
+{
+    private const int SizeLimit = 2000;
+
+    /// <summary>Reads and checks the files. Whatever cannot be used is an <see cref="InputException"/> that names its file.</summary>
+    public static DesignFolder Load(string folder, TextFormat? format = null)
+    {
+        var files = new Files(Directory.Exists(folder) ? folder : throw new InputException($"{folder}: there is no such folder."), (format ?? new()) with { SizeIsChecked = true });
+        Matrix<double> bx = files.Covariance("Bx"), bbeta = files.Covariance("Bbeta"), h1 = files.Matrix("H1");
+        int n = bx.RowCount;
+        bool anchored = files.HasContent("H2") || files.HasContent("R2");
+        Matrix<double> h2 = anchored ? files.Matrix("H2") : Matrices.Zeros(0, n), r2 = anchored ? files.Covariance("R2") : Matrices.Zeros(0, 0);
+        try
+        {
+            var system = new VarBCSystem(bx, bbeta, h1, h2, files.Matrix("C"), files.Covariance("R1"), r2);
+            LinearForecast? forecast = files.HasContent("M") || files.HasContent("eta") ? new(files.Matrix("M"), files.Vector("eta", n)) : null;
+            forecast?.Augmented(n, bbeta.RowCount);
+            return new(system, files.Vector("bias", n), forecast);
+        }
+        catch (ArgumentException refusal)
+        {
+            // The library names each matrix as "argument (symbol)", and the symbols are the files' names.
+            throw new InputException(global::System.Text.RegularExpressions.Regex.Replace(refusal.Message, @"\w+ \((\w+)\)", match => files.PathOf(match.Groups[1].Value)), refusal);
+        }
+    }
+
+    private sealed class Files(string folder, TextFormat? format)
+    {
+        /// <summary>The file of that name, in any letter case.</summary>
+        public string PathOf(string name)
+        {
+            string exact = Path.Combine(folder, name + ".csv");
+            return File.Exists(exact) ? exact : Directory.EnumerateFiles(folder, name + ".csv", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }).FirstOrDefault() ?? exact;
+        }
+
+        public bool HasContent(string name) => File.Exists(PathOf(name)) && File.ReadLines(PathOf(name)).Any(line => !string.IsNullOrWhiteSpace(line));
+
+        public Matrix<double> Matrix(string name)
+        {
+            if (!File.Exists(PathOf(name)))
+            {
+                throw new InputException($"{PathOf(name)}: the file is missing. A design needs Bx, Bbeta, H1, C, R1 and bias; H2 with R2 for anchors; and M with eta for the equilibrium.");
+            }
+
+            Matrix<double> matrix = MatrixReader.Read(PathOf(name), format);
+            return Math.Max(matrix.RowCount, matrix.ColumnCount) <= SizeLimit ? matrix
+                : throw new InputException($"{PathOf(name)} is {matrix.RowCount} × {matrix.ColumnCount}, and the limit for a design is {SizeLimit} rows and columns.");
+        }
+
+        /// <summary>A square matrix, or one column of variances.</summary>
+        public Matrix<double> Covariance(string name) => Matrix(name) is var matrix && matrix.ColumnCount == 1 ? Matrix<double>.Build.DenseOfDiagonalVector(matrix.Column(0)) : matrix;
+
+        public Vector<double> Vector(string name, int size)
+        {
+            Matrix<double> matrix = Matrix(name);
+            return Math.Min(matrix.RowCount, matrix.ColumnCount) == 1 && matrix.RowCount * matrix.ColumnCount == size ? Matrices.Column(matrix.ToColumnMajorArray())
+                : throw new InputException($"{PathOf(name)} is {matrix.RowCount} × {matrix.ColumnCount}, but needs one value for each of the {size} variables of Bx.");
+        }
+    }
+}
