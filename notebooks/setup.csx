@@ -39,6 +39,7 @@ using System;
 using System.Collections.Generic;
 using System.IO;
 using System.Linq;
+using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
 using BiasNotebooks.Diagnostics;
 using BiasNotebooks.Ensemble;

@@ -28,6 +28,7 @@ internal static class Program
             RunVerb.Create(),
             ExperimentVerb.Create(),
             DesignVerb.Create(),
+            CorrectVerb.Create(),
             AnalyseVerb.Create(),
         };
         Verb.ShowExamplesInHelp(root);

@@ -16,6 +16,9 @@ internal static class WholeRuns
             case ["variational", var variables]:
                 Console.WriteLine($"{LargeAnalysis.Measure(Number(variables))}, {PeakMemory()}");
                 return 0;
+            case ["correct", var rows, .. var keepAt]:
+                Console.WriteLine($"{CorrectBenchmark.Measure(Number(rows), keepAt.FirstOrDefault())}, {PeakMemory()}");
+                return 0;
             case ["qg"]:
                 Console.WriteLine($"{QgBenchmarks.ThirtyDays()}, {PeakMemory()}");
                 return 0;
@@ -23,7 +26,7 @@ internal static class WholeRuns
                 Console.WriteLine($"{AnchorBenchmark.Measure()}, {PeakMemory()}");
                 return 0;
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES | run qg | run anchors");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES | run correct ROWS [FILE] | run qg | run anchors");
                 return 2;
         }
     }

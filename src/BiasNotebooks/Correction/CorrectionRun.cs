@@ -24,7 +24,8 @@ internal sealed class CorrectionRun(DepartureCorrection settings, DepartureTable
         if (order.Length == 0)
         {
             string reasons = string.Concat(skipped.Select(pair => FormattableString.Invariant($" {pair.Value} skipped: {pair.Key}.")));
-            throw Require.Error($"{string.Join(", ", table.Files.Take(3).DefaultIfEmpty("The table"))}: there are no departures to use.{reasons}");
+            string advice = string.Concat(table.Warnings.Select(warning => " " + warning));
+            throw Require.Error($"{string.Join(", ", table.Files.Take(3).DefaultIfEmpty("The table"))}: there are no departures to use.{reasons}{advice}");
         }
 
         List<Range> windows = Windows(order);

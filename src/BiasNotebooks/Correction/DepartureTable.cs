@@ -108,7 +108,13 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         ? index
         : throw Require.Error($"The table has no predictor column '{column}'. It has: {string.Join(", ", PredictorColumns.DefaultIfEmpty("none"))}.");
 
-    internal void Skip(string reason, long rows = 1) => Skipped[reason] = Skipped.GetValueOrDefault(reason) + rows;
+    internal void Skip(string reason, long rows = 1)
+    {
+        if (rows > 0)
+        {
+            Skipped[reason] = Skipped.GetValueOrDefault(reason) + rows;
+        }
+    }
 
     internal void Warn(string warning)
     {

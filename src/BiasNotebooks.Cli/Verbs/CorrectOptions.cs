@@ -1,0 +1,177 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Text.RegularExpressions;
+using BiasNotebooks.Correction;
+using BiasNotebooks.Data;
+using BiasNotebooks.Variational;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary>The flags of <c>biasnb correct</c> that say how to read and how to estimate, and the settings that they make.</summary>
+internal sealed partial class CorrectOptions
+{
+    private const double ReferenceDistance = 25;
+    private readonly List<Option> _all = [];
+    private readonly TextFormatOptions _format = new();
+    private readonly Option<string[]> _groupBy, _predictors, _anchors, _constraints, _references, _referenceColumns, _columns, _keep, _only;
+    private readonly Option<string> _window, _offset, _memory, _backgroundSd, _halfWidth, _matchDistance, _matchTime, _level, _errorSd, _timeUnit;
+
+    public CorrectOptions()
+    {
+        _groupBy = Add<string[]>("--group-by", "COLUMNS", "The columns that tell groups apart, with commas between them. pressure:100 makes bands; none makes one group.");
+        _window = Add<string>("--window", "TIME", "The length of a cycle, such as 30min, 6h or 1d. [default: 6h]");
+        _offset = Add<string>("--window-offset", "TIME", "How long after midnight UTC a window starts. [default: 0]");
+        _memory = Add<string>("--memory", "TIME", "The age at which a departure's weight has fallen to 1/e; 0 and forever are allowed. [default: ten windows]");
+        _predictors = Add<string[]>("--predictor", "[GROUP=]COLUMN[:DEGREE[:LOW:HIGH]]", "A predictor besides the constant, or its Legendre polynomials. May be repeated.");
+        _anchors = Add<string[]>("--anchor", "GROUP", "A group taken to be unbiased; * stands for any text. May be repeated.");
+        _constraints = Add<string[]>("--constrain", "[GROUP=]ALPHA[:BIAS[:SD]]", "Hold the correction near an expected bias (default 0), as constrained VarBC does. May be repeated.");
+        _backgroundSd = Add<string>("--background-sd", "SD", "The sd of the background's error. With --half-width, anchors act on their neighbours.");
+        _halfWidth = Add<string>("--half-width", "KM", "Half the distance at which background errors become uncorrelated.");
+        _matchDistance = Add<string>("--match-distance", "KM", $"Pair observations with anchors or reference observations this near. [default with --reference: {ReferenceDistance}]");
+        _matchTime = Add<string>("--match-time", "TIME", "The greatest time between the two of a pair. [default: they share a window]");
+        _references = Add<string[]>("--reference", "FILE", "Take departures from the mean of nearby observations in this table, and not from a background. May be repeated.");
+        _referenceColumns = Add<string[]>("--reference-column", "ROLE=NAME", "As --column, for the reference.");
+        _level = Add<string>("--level", "COLUMN[:WIDTH]", "Observations are neighbours only if this column, or its band, agrees.");
+        _columns = Add<string[]>("--column", "ROLE=NAME", "The column for a role: time, date, observation, background, departure, error, qc, analysis, latitude, … or none. May be repeated.");
+        _keep = Add<string[]>("--keep", "FLAGS", "The quality flags to keep, with commas between them. [default: 0; DART's 0,2; ODB's active]");
+        _only = Add<string[]>("--only", "GROUP", "Use only this group; * stands for any text. May be repeated.");
+        _errorSd = Add<string>("--error-sd", "SD", "The observation error sd of rows that have none.");
+        _timeUnit = Add<string>("--time-unit", "TIME", "What a time that is a plain number counts, such as 1h.");
+    }
+
+    public void AddTo(Command command)
+    {
+        _all.ForEach(command.Options.Add);
+        _format.AddTo(command);
+    }
+
+    public string[] References(ParseResult parsed) => parsed.GetValue(_references) ?? [];
+
+    public DepartureCorrection Settings(ParseResult parsed)
+    {
+        var settings = new DepartureCorrection
+        {
+            WindowOffset = Duration(parsed, _offset) ?? TimeSpan.Zero,
+            Memory = parsed.GetValue(_memory) == "forever" ? TimeSpan.MaxValue : Duration(parsed, _memory),
+            Predictors = [.. (parsed.GetValue(_predictors) ?? []).SelectMany(Predictors)],
+            Anchors = parsed.GetValue(_anchors) ?? [],
+            Constraints = [.. (parsed.GetValue(_constraints) ?? []).Select(Constraint)],
+            BackgroundError = (Number(parsed, _backgroundSd), Number(parsed, _halfWidth)) switch
+            {
+                (null, null) => null,
+                ({ } sd, { } halfWidth) => References(parsed).Length == 0 ? new(sd, halfWidth) : throw new InputException("With --reference there is no background, so --background-sd does not apply."),
+                _ => throw new InputException("--background-sd and --half-width go together."),
+            },
+            Matchups = References(parsed).Length == 0 ? Limits(parsed, null) : null,
+        };
+        return settings with { Window = Duration(parsed, _window) ?? settings.Window };
+    }
+
+    public DepartureTable Read(ParseResult parsed, string[] paths, DepartureCorrection settings, CancellationToken cancellation)
+    {
+        string[] references = References(parsed), only = parsed.GetValue(_only) ?? [];
+        var file = new DepartureFile
+        {
+            Columns = Roles(parsed, _columns),
+            GroupBy = Items(parsed, _groupBy),
+            Predictors = [.. settings.Predictors.Select(predictor => predictor.Column)],
+            Level = parsed.GetValue(_level),
+            Keep = Items(parsed, _keep),
+            ErrorSd = Number(parsed, _errorSd),
+            TimeUnit = Duration(parsed, _timeUnit),
+            ObservationsOnly = references.Length > 0,
+            Format = _format.Read(parsed),
+            CycleLength = settings.Window,
+            UsesLocations = settings.UsesNeighbours || references.Length > 0,
+            Cancellation = cancellation,
+        };
+        DepartureTable table = file.Read(paths);
+        if (only.Length > 0)
+        {
+            (int all, table) = (table.Count, table.Only(row => only.Any(name => DepartureCorrection.Names(name, row.Group))));
+            table.Skip("not named by --only", all - table.Count);
+        }
+
+        return references.Length == 0 ? table : ReferenceMatchups.Match(
+            table, (file with { Columns = Roles(parsed, _referenceColumns), GroupBy = ["none"], Predictors = [] }).Read(references), Limits(parsed, ReferenceDistance)!, settings);
+    }
+
+    [GeneratedRegex(@"^\s*(\d+(?:\.\d+)?)\s*(s|min|h|d|w)(?:ec|econd|ute|r|our|ay|eek)?s?\s*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ECMAScript)]
+    private static partial Regex DurationText();
+
+    private static TimeSpan? Duration(ParseResult parsed, Option<string> option)
+    {
+        if (parsed.GetValue(option) is not { } text)
+        {
+            return null;
+        }
+
+        Match match = DurationText().Match(text == "0" ? "0s" : text);
+        double seconds = !match.Success ? double.NaN : double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
+            * match.Groups[2].Value.ToUpperInvariant() switch { "S" => 1, "MIN" => 60, "H" => 3600, "D" => 86400, _ => 7 * 86400 };
+        return seconds <= 36600.0 * 86400 ? TimeSpan.FromTicks((long)Math.Round(seconds * TimeSpan.TicksPerSecond))
+            : throw new InputException($"{option.Name} needs a time with its unit, such as 30min, 6h or 1d, of at most 100 years, but is '{text}'.");
+    }
+
+    private static double? Number(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text ? Number(text, option.Name) : null;
+
+    private static double Number(string text, string flag) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+        ? number
+        : throw new InputException($"{flag}: '{text}' is not a number.");
+
+    private static string[] Items(ParseResult parsed, Option<string[]> option) =>
+        [.. (parsed.GetValue(option) ?? []).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))];
+
+    private static Dictionary<string, string> Roles(ParseResult parsed, Option<string[]> option)
+    {
+        Dictionary<string, string> roles = [];
+        foreach (string text in parsed.GetValue(option) ?? [])
+        {
+            if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [var role, var name] || !roles.TryAdd(role, name))
+            {
+                throw new InputException($"{option.Name} needs ROLE=NAME, such as background=model_sst, once for each role, but is '{text}'.");
+            }
+        }
+
+        return roles;
+    }
+
+    private static (string Group, string Value) ForGroup(string text) => text.LastIndexOf('=') is >= 0 and var at ? (text[..at], text[(at + 1)..]) : ("*", text);
+
+    private static IEnumerable<DeparturePredictor> Predictors(string text)
+    {
+        var (group, list) = ForGroup(text);
+        int Degree(string degree) => int.TryParse(degree, CultureInfo.InvariantCulture, out int whole) ? whole : throw new InputException($"--predictor {text}: the degree must be a whole number.");
+        return list.Split(',').Select(one => one.Split(':', StringSplitOptions.TrimEntries) switch
+        {
+            [var column] => new DeparturePredictor(column),
+            [var column, var degree] => new(column, Degree(degree)),
+            [var column, var degree, var low, var high] => new(column, Degree(degree)) { Range = (Number(low, "--predictor"), Number(high, "--predictor")) },
+            _ => throw new InputException($"--predictor needs COLUMN, COLUMN:DEGREE or COLUMN:DEGREE:LOW:HIGH, but is '{text}'."),
+        } with
+        { Group = group });
+    }
+
+    private static BiasConstraint Constraint(string text)
+    {
+        var (group, list) = ForGroup(text);
+        double[] numbers = [.. list.Split(':').Select(part => Number(part, "--constrain"))];
+        return numbers is [>= 0] or [>= 0, _] or [>= 0, _, > 0]
+            ? new(group, numbers[0]) { ExpectedBias = numbers.ElementAtOrDefault(1), BiasVariance = numbers is [_, _, var sd] ? sd * sd : null }
+            : throw new InputException($"--constrain needs ALPHA, ALPHA:BIAS or ALPHA:BIAS:SD, with ALPHA not negative and SD positive, but is '{text}'.");
+    }
+
+    private MatchupLimits? Limits(ParseResult parsed, double? usualDistance) => (Number(parsed, _matchDistance) ?? usualDistance, Duration(parsed, _matchTime)) switch
+    {
+        ({ } distance, var time) => new(distance, time),
+        (null, null) => null,
+        _ => throw new InputException("--match-time needs --match-distance or --reference."),
+    };
+
+    private Option<T> Add<T>(string name, string helpName, string description)
+    {
+        var option = new Option<T>(name) { HelpName = helpName, Description = description };
+        _all.Add(option);
+        return option;
+    }
+}

@@ -1,0 +1,133 @@
+using System.CommandLine;
+using BiasNotebooks.Cli.Reports;
+using BiasNotebooks.Correction;
+using BiasNotebooks.Data;
+using static BiasNotebooks.Cli.Reports.CorrectionReport;
+using static BiasNotebooks.Data.ResultTables;
+
+namespace BiasNotebooks.Cli.Verbs;
+
+/// <summary><c>biasnb correct</c>: estimates and removes the bias in a user's departures.</summary>
+internal static class CorrectVerb
+{
+    private const string CorrectedFile = "corrected.csv", HistoryFile = "history.csv", CoefficientsFile = "coefficients.json", ReportFile = "report.html";
+
+    public static Verb Create()
+    {
+        var paths = new Argument<string[]>("FILE") { Description = "Tables of departures, or DART obs_seq.final files.", Arity = ArgumentArity.OneOrMore };
+        var folder = new Option<string>("--out") { Description = $"Write {CorrectedFile}, {HistoryFile}, {CoefficientsFile} and {ReportFile} to this folder.", HelpName = "DIR" };
+        var resume = new Option<string>("--resume") { Description = $"Go on from an earlier run's {CoefficientsFile}, with the same settings.", HelpName = "FILE" };
+        Option<bool> json = Verb.JsonOption();
+        var options = new CorrectOptions();
+
+        var verb = new Verb(
+            "correct",
+            "Estimate and remove the bias in your own departures.",
+            "biasnb correct data/samples/departures.csv --out results/corrected",
+            "biasnb correct data/samples/departures.csv --predictor imager=scan:2 --anchor buoy --background-sd 0.5 --half-width 500",
+            "biasnb correct tuesday.csv --resume monday/coefficients.json --out tuesday",
+            "biasnb correct obs_seq.final --group-by type,pressure:10000 --json",
+            "biasnb correct satellite.csv --reference buoy.csv --window 1d") { paths, folder, resume, json };
+        options.AddTo(verb);
+        verb.SetAction((parsed, cancellation) => Task.Run(() =>
+        {
+            TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
+            string[] files = parsed.GetRequiredValue(paths);
+            if (files.FirstOrDefault(file => file.StartsWith("--", StringComparison.Ordinal) && !File.Exists(file)) is { } unknown)
+            {
+                throw new InputException($"There is no flag {unknown}. See 'biasnb correct --help'.");
+            }
+
+            DepartureCorrection settings = options.Settings(parsed);
+            var (target, earlier) = (parsed.GetValue(folder), parsed.GetValue(resume));
+            CorrectionState? state = earlier is null ? null : CoefficientFile.Read(earlier);
+            if (target is not null)
+            {
+                CheckFolder(target, [.. files, .. options.References(parsed), .. earlier is null ? [] : (string[])[earlier]]);
+            }
+
+            CorrectionResult result = settings.Run(options.Read(parsed, files, settings, cancellation), state, cancellation);
+            if (target is not null)
+            {
+                CorrectionTables.WriteCorrected(Path.Combine(target, CorrectedFile), result);
+                CorrectionTables.WriteHistory(Path.Combine(target, HistoryFile), result);
+                CorrectionReport.Write(Path.Combine(target, ReportFile), result);
+
+                // Last, so that no later run resumes from one that did not finish.
+                CoefficientFile.Write(Path.Combine(target, CoefficientsFile), result.State);
+                log.WriteLine($"Wrote {CorrectedFile}, {HistoryFile}, {CoefficientsFile} and {ReportFile} to {target}.");
+            }
+
+            Action<TextWriter, CorrectionResult> print = parsed.GetValue(json) ? PrintJson : PrintTable;
+            print(output, result);
+            result.Warnings.ToList().ForEach(warning => log.WriteLine("warning: " + warning));
+            return ExitCode.Success;
+        }, cancellation));
+        return verb;
+    }
+
+    private static void CheckFolder(string folder, string[] inputs)
+    {
+        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
+        {
+            throw new InputException($"--out needs the name of a folder, but '{folder}' is {(File.Exists(folder) ? "a file" : "empty")}.");
+        }
+
+        foreach (string name in (string[])[CorrectedFile, HistoryFile, CoefficientsFile, ReportFile])
+        {
+            string path = Path.Combine(folder, name);
+            if (Directory.Exists(path) || (File.Exists(path) && inputs.Any(input => File.Exists(input) && SameContents(input, path))))
+            {
+                throw new InputException($"--out {folder}: its {name} is {(Directory.Exists(path) ? "a folder" : "an input, or a copy of one, and would be replaced")}. Choose another folder.");
+            }
+        }
+    }
+
+    /// <summary>Comparing contents, and not paths, also finds an input behind a link or under another case.</summary>
+    private static bool SameContents(string first, string second)
+    {
+        using FileStream a = InputFile.Open(first), b = InputFile.Open(second);
+        return a.Length == b.Length && System.Security.Cryptography.SHA256.HashData(a).AsSpan().SequenceEqual(System.Security.Cryptography.SHA256.HashData(b));
+    }
+
+    private static void PrintJson(TextWriter output, CorrectionResult result)
+    {
+        var latest = result.State.Progress.Coefficients.ToLookup(estimate => estimate.Group);
+        Verb.WriteJson(output, new
+        {
+            Groups = result.Groups.Select(g => new
+            {
+                g.Name,
+                g.Count,
+                MeanBefore = Finite(g.MeanBefore),
+                SdBefore = Finite(g.SdBefore),
+                MeanAfter = Finite(g.MeanAfter),
+                SdAfter = Finite(g.SdAfter),
+                Role = Role(g),
+                Coefficients = latest[g.Name].Select(c => new { c.Predictor, Value = Finite(c.Value), Sd = Finite(c.Sd) }),
+                DesroziersObservationSd = Finite(g.DesroziersObservationSd),
+                DesroziersBackgroundSd = Finite(g.DesroziersBackgroundSd),
+            }),
+            result.Skipped,
+            result.Warnings,
+        });
+    }
+
+    private static void PrintTable(TextWriter output, CorrectionResult result)
+    {
+        var latest = result.State.Progress.Coefficients.ToLookup(estimate => estimate.Group);
+        Verb.WriteTable(output,
+        [
+            ["group", "role", "count", "mean before", "sd before", "mean after", "sd after", "latest coefficients"],
+            .. result.Groups.Select(g => (string[])
+            [
+                string.Concat(g.Name.Select(c => char.IsControl(c) ? ' ' : c)), Role(g), $"{g.Count}", Show(g.MeanBefore), Show(g.SdBefore), Show(g.MeanAfter), Show(g.SdAfter),
+                string.Join(", ", latest[g.Name].Select(c => $"{c.Predictor} {c.ToEstimate()}")),
+            ]),
+        ]);
+        foreach (var (reason, count) in result.Skipped)
+        {
+            output.WriteLine($"Skipped {count} {(count == 1 ? "row" : "rows")}: {reason}.");
+        }
+    }
+}

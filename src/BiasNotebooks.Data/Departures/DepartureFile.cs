@@ -1,0 +1,58 @@
+using BiasNotebooks.Correction;
+
+namespace BiasNotebooks.Data;
+
+/// <summary>How to read departures from tables and from DART's obs_seq files. With no settings, columns are known by their usual names.</summary>
+/// <example><c>new DepartureFile { GroupBy = ["type", "pressure:10000"] }.Read("obs_seq.final")</c></example>
+public sealed record DepartureFile
+{
+    /// <summary>The column for a role, such as "background" or "time", where its name is unusual. The name "none" leaves a role empty.</summary>
+    public IReadOnlyDictionary<string, string> Columns { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The columns that tell groups apart. "pressure:100" makes bands 100 wide, and "none" alone makes one group.</summary>
+    public IReadOnlyList<string> GroupBy { get; init; } = [];
+
+    /// <summary>The columns to read for use as predictors.</summary>
+    public IReadOnlyList<string> Predictors { get; init; } = [];
+
+    /// <summary>The numeric column, perhaps in bands, that must agree for two observations to be neighbours.</summary>
+    public string? Level { get; init; }
+
+    /// <summary>The quality flags to keep. The default is 0 or no flag; DART's 0 and 2; or ODB's active data.</summary>
+    public IReadOnlyList<string> Keep { get; init; } = [];
+
+    /// <summary>An error sd for the rows that have none.</summary>
+    public double? ErrorSd { get; init => field = value is { } sd ? Require.Positive(sd, "The error sd") : null; }
+
+    /// <summary>What a time that is a plain number counts, from 1970 or from the row's date.</summary>
+    public TimeSpan? TimeUnit { get; init => field = value <= TimeSpan.Zero ? throw Require.Error($"The time unit must be positive.") : value; }
+
+    /// <summary>Whether to read observations alone, for <see cref="ReferenceMatchups"/>. Their departures are then 0.</summary>
+    public bool ObservationsOnly { get; init; }
+
+    /// <summary>What settles ambiguous dates and decimal marks.</summary>
+    public TextFormat? Format { get; init; }
+
+    /// <summary>What a column of cycle numbers counts.</summary>
+    internal TimeSpan CycleLength { get; init; } = new DepartureCorrection().Window;
+
+    /// <summary>Whether locations will be used, so that an unused vertical coordinate deserves a warning.</summary>
+    internal bool UsesLocations { get; init; }
+
+    internal CancellationToken Cancellation { get; init; }
+
+    /// <summary>Reads files into one table, which counts the rows that were left out.</summary>
+    public DepartureTable Read(params IEnumerable<string> paths)
+    {
+        var table = new DepartureTable([.. Predictors.Distinct(StringComparer.OrdinalIgnoreCase)]);
+        HashSet<string> seen = [];
+        foreach (string path in paths)
+        {
+            using Rows rows = Rows.Open(path, Format);
+            table.Files.Add(seen.Add(Path.GetFullPath(path)) ? path : throw new InputException($"{path}: the file is given twice, and its rows would count twice."));
+            new DepartureReader(rows, this, table).Read();
+        }
+
+        return table;
+    }
+}
