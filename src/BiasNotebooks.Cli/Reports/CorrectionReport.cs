@@ -91,10 +91,9 @@ internal static class CorrectionReport
         {
             if (DepartureBin.Of(result, rows, variable, count) is { Length: > 0 } bins)
             {
-                panels.Add(new Figure($"Departures against {title}", x, "mean departure")
-                    .Curve("No correction", bins.Select(bin => bin.Centre), bins.Select(bin => bin.Before))
-                    .Curve("VarBC", bins.Select(bin => bin.Centre), bins.Select(bin => bin.After))
-                    .Level("", 0));
+                var centres = bins.Select(bin => bin.Centre);
+                Figure panel = new Figure($"Departures against {title}", x, "mean departure").Level("", 0).Curve("No correction", centres, bins.Select(bin => bin.Before));
+                panels.Add(history.Any() ? panel.Curve("VarBC", centres, bins.Select(bin => bin.After)) : panel);
             }
         }
 

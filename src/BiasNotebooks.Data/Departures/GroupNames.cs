@@ -31,7 +31,7 @@ internal sealed class GroupNames
     private readonly string[] _labels;
     private readonly int _variable = -1, _channel = -1;
     private readonly ArrayBufferWriter<char> _name = new();
-    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _known = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> _known = new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
 
     public GroupNames(Rows rows, DepartureColumns columns, IReadOnlyList<string> groupBy, DepartureTable table)
     {
@@ -80,8 +80,8 @@ internal sealed class GroupNames
             Append("channel ", digits[..written]);
         }
 
-        _known.Add(_name.WrittenSpan);
-        return _name.WrittenCount > 0 && _known.TryGetValue(_name.WrittenSpan, out string? name) ? name : null;
+        // An accented letter has two spellings in Unicode, which must not make two groups.
+        return _name.WrittenCount == 0 ? null : _known.TryGetValue(_name.WrittenSpan, out string? name) ? name : _known[_name.WrittenSpan] = _name.WrittenSpan.ToString().Normalize();
     }
 
     private void Append(string label, ReadOnlySpan<char> text)

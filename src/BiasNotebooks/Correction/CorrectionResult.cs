@@ -1,3 +1,4 @@
+using System.Globalization;
 using BiasNotebooks.Diagnostics;
 using static System.FormattableString;
 
@@ -8,7 +9,7 @@ namespace BiasNotebooks.Correction;
 /// <param name="Group">The group's name.</param>
 /// <param name="Predictor">"constant", a column's name, or that name and "P2" for its Legendre polynomial of degree 2.</param>
 /// <param name="Value">βᵃ.</param>
-/// <param name="Sd">Its standard deviation, which leaves out any model bias in it. NaN until there are enough departures to tell.</param>
+/// <param name="Sd">Its standard deviation, which leaves out any model bias in it. NaN while the departures are too few to tell, or its predictor is collinear with others.</param>
 public readonly record struct CoefficientEstimate(DateTime Window, string Group, string Predictor, double Value, double Sd)
 {
     /// <summary>The value with its standard deviation, for a figure or a claim.</summary>
@@ -67,6 +68,8 @@ public sealed class CorrectionResult
                 settings.Anchors.Count > 0 && !settings.UsesNeighbours ? " Anchors act only through a background error or matchups." : "")));
         Warn(warnings, Groups.Where(g => sums[g.Name].Correction.Farthest > OutlierSds * g.SdBefore).Select(g => g.Name),
             names => Invariant($"There are departures over {OutlierSds} sd from the mean in {names}. They were used: if they are fill values or gross errors, flag them."));
+        var alike = Groups.Select(g => g.Name).GroupBy(name => name.TrimEnd('.'), StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.IgnoreCase | CompareOptions.IgnoreWidth));
+        Warn(warnings, alike.Where(names => names.Count() > 1).SelectMany(names => names), names => $"The names {names} look alike, but were taken as separate groups.");
         IEnumerable<string> named = [.. settings.Anchors, .. settings.Constraints.Select(c => c.Group), .. settings.Predictors.Select(p => p.Group)];
         Warn(warnings, named.Distinct().Where(name => !groups.Keys.Any(group => DepartureCorrection.Names(name, group))), names => $"No group is called {names}.");
         Warnings = warnings;

@@ -96,6 +96,12 @@ internal sealed class NormalEquations
             solved[k] *= scale[k % n];
         }
 
+        for (int i = 0; i < n * n; i += n + 1)
+        {
+            // Such a variance is the prior's: the departures cannot tell this coefficient from the others.
+            solved[i] = solved[i] * Matrix[i] > 0.01 / Prior ? double.NaN : solved[i];
+        }
+
         return (solved[(n * n)..], solved[..(n * n)]);
     }
 

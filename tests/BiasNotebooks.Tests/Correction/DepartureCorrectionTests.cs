@@ -116,6 +116,22 @@ public sealed class DepartureCorrectionTests
         }
     }
 
+    [Theory]
+    [ClassData(typeof(Seeds))]
+    public void CollinearPredictorsLeaveTheCorrectionAsItIsAndHaveNoSd(int seed)
+    {
+        var (table, _) = Network(seed, windows: 3);
+        var doubled = new DepartureTable("scan", "again", "fixed") { Domain = Circle };
+        Array.ForEach([.. table.Index()], row => doubled.Add(row.Item, table.Predictors(row.Index)[0], 7 - (3 * table.Predictors(row.Index)[0]), 5));
+        foreach (BackgroundError? background in (BackgroundError?[])[null, new(3, 7)])
+        {
+            var settings = new DepartureCorrection { Predictors = [new("scan")], Anchors = ["buoy"], BackgroundError = background };
+            CorrectionResult result = (settings with { Predictors = [new("scan"), new("again"), new("fixed")] }).Run(doubled);
+            Close(settings.Run(table).Corrections, result.Corrections, 1e-6);
+            Assert.All(result.Coefficients.Where(c => c.Predictor != "constant"), c => Assert.True(double.IsNaN(c.Sd)));
+        }
+    }
+
     [Fact]
     public void DesroziersEstimatesRecoverTheErrorsOfAnOptimalAnalysis()
     {

@@ -35,6 +35,7 @@ public sealed class CorrectVerbTests : IDisposable
     [InlineData("Date;Sensor;Obs (K);HofX;Flag\n2024-01-01;a;281,5;280,5;0\n2024-01-01;a;283;280;0\n2024-01-01;a;0;280;1", "a")]
     [InlineData("date,time,value,model,sd\n2024-01-01,01:00,2,1,0.1\n2024-01-01,02:00,4,1,0.1\n2024-01-01,02:00,4,NaN,0.1", "all")]
     [InlineData("cycle,station,omb\n7,007,1\n7,007,3", "007")]
+    [InlineData("group,omb\n\u00e9,1\ne\u0301,3", "\u00e9")]
     [InlineData("innovation\n1\n3", "all")]
     [InlineData("t,kind,d\n1,a,1\n2,a,3", "a", "--column", "time=t", "--time-unit", "1h", "--column", "departure=d", "--group-by", "kind")]
     [InlineData("type,ch,p,omb,qc\na,5,510,1,1\na,5,599,3,2\na,5,599,9,0", "a / ch 5 / p 500 to 600", "--group-by", "type,ch,p:100", "--keep", "1,2")]
