@@ -97,10 +97,13 @@ internal static class SettingsText
     public static string Write(IEnumerable<(string Key, object? Value)> values)
     {
         var text = new StringBuilder();
-        foreach (var table in values.GroupBy(pair => pair.Value is null ? pair.Key : TableOf(pair.Key)).OrderBy(table => table.Key.Length > 0))
+
+        // The swept keys stay together in one table, because their order is that of the points.
+        static string Home((string Key, object? Value) pair) => SweepGrid.Holds(pair.Key) ? "sweep" : pair.Value is null ? pair.Key : TableOf(pair.Key);
+        foreach (var table in values.GroupBy(Home).OrderBy(table => table.Key.Length > 0))
         {
             text.Append(table.Key.Length == 0 ? "" : $"\n[{string.Join('.', table.Key.Split('.').Select(part => BareKeySyntax.IsBareKey(part) ? part : Format(part)))}]\n");
-            text.AppendJoin("", table.Where(pair => pair.Value is not null).Select(pair => $"{NameOf(pair.Key)} = {Format(pair.Value)}\n"));
+            text.AppendJoin("", table.Where(pair => pair.Value is not null).Select(pair => $"{(table.Key == "sweep" ? Format(pair.Key["sweep.".Length..]) : NameOf(pair.Key))} = {Format(pair.Value)}\n"));
         }
 
         return text.ToString();
