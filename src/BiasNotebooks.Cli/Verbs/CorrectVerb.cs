@@ -49,9 +49,10 @@ internal static class CorrectVerb
             CorrectionResult result = settings.Run(options.Read(parsed, files, settings, cancellation), state, cancellation);
             if (target is not null)
             {
-                CorrectionTables.WriteCorrected(Path.Combine(target, CorrectedFile), result);
-                CorrectionTables.WriteHistory(Path.Combine(target, HistoryFile), result);
-                CorrectionReport.Write(Path.Combine(target, ReportFile), result);
+                Parallel.Invoke(
+                    () => CorrectionTables.WriteCorrected(Path.Combine(target, CorrectedFile), result),
+                    () => CorrectionTables.WriteHistory(Path.Combine(target, HistoryFile), result),
+                    () => CorrectionReport.Write(Path.Combine(target, ReportFile), result));
 
                 // Last, so that no later run resumes from one that did not finish.
                 CoefficientFile.Write(Path.Combine(target, CoefficientsFile), result.State);

@@ -120,38 +120,4 @@ public sealed class CorrectionResult
             DesroziersObservationSd = Math.Sqrt(analysis.Covariance),
             DesroziersBackgroundSd = Math.Sqrt(analysis.VarianceX - analysis.Covariance),
         };
-
-    /// <summary>Running moments of pairs, by Welford's method. Pairs without a y are left out.</summary>
-    private sealed class Moments
-    {
-        private double _xx, _xy, _yy, _least = double.MaxValue, _greatest = double.MinValue;
-
-        public int Count { get; private set; }
-
-        public double MeanX { get; private set; }
-
-        public double MeanY { get; private set; }
-
-        public double VarianceX => PerFreedom(_xx);
-
-        public double VarianceY => PerFreedom(_yy);
-
-        public double Covariance => PerFreedom(_xy);
-
-        public double Farthest => Math.Max(_greatest - MeanX, MeanX - _least);
-
-        public void Add(double x, double y)
-        {
-            if (!double.IsNaN(y))
-            {
-                double dx = x - MeanX, dy = y - MeanY;
-                Count++;
-                (MeanX, MeanY) = (MeanX + (dx / Count), MeanY + (dy / Count));
-                (_xx, _xy, _yy) = (_xx + (dx * (x - MeanX)), _xy + (dx * (y - MeanY)), _yy + (dy * (y - MeanY)));
-                (_least, _greatest) = (Math.Min(_least, x), Math.Max(_greatest, x));
-            }
-        }
-
-        private double PerFreedom(double sum) => Count > 1 ? sum / (Count - 1) : double.NaN;
-    }
 }

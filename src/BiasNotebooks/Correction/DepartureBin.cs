@@ -11,11 +11,26 @@ public readonly record struct DepartureBin(double Centre, Estimate Before, Estim
     /// <summary>The bins of equal width that hold any of the given rows.</summary>
     internal static DepartureBin[] Of(CorrectionResult result, IEnumerable<int> rows, Func<int, double> variable, int bins)
     {
-        int[] known = [.. rows.Where(i => !double.IsNaN(result.Corrections[i]) && double.IsFinite(variable(i)))];
-        double low = known.Select(variable).DefaultIfEmpty().Min(), width = (known.Select(variable).DefaultIfEmpty().Max() - low) / bins;
-        return [.. known.GroupBy(i => width > 0 ? Math.Min(bins - 1, (int)((variable(i) - low) / width)) : 0).OrderBy(bin => bin.Key).Select(bin => new DepartureBin(
-            bin.Average(variable),
-            Estimate.MeanOf(bin.Select(i => result.Departures.Row(i).Value)),
-            Estimate.MeanOf(bin.Select(i => result.Departures.Row(i).Value - result.Corrections[i]))))];
+        var (low, high) = (double.MaxValue, double.MinValue);
+        List<(double X, double Before, double Correction)> known = [];
+        foreach (int i in rows)
+        {
+            if (!double.IsNaN(result.Corrections[i]) && variable(i) is var x && double.IsFinite(x))
+            {
+                known.Add((x, result.Departures.Row(i).Value, result.Corrections[i]));
+                (low, high) = (Math.Min(low, x), Math.Max(high, x));
+            }
+        }
+
+        var sums = new (Moments? Departures, double X)[bins];
+        foreach (var (x, before, correction) in known)
+        {
+            ref var bin = ref sums[high > low ? Math.Min(bins - 1, (int)(bins * (x - low) / (high - low))) : 0];
+            (bin.Departures ??= new()).Add(before, before - correction);
+            bin.X += x;
+        }
+
+        static DepartureBin Bin(Moments d, double x) => new(x / d.Count, new(d.MeanX, Math.Sqrt(d.VarianceX / d.Count)), new(d.MeanY, Math.Sqrt(d.VarianceY / d.Count)));
+        return [.. sums.Where(bin => bin.Departures is not null).Select(bin => Bin(bin.Departures!, bin.X))];
     }
 }

@@ -133,6 +133,14 @@ public sealed class DepartureCorrectionTests
     }
 
     [Fact]
+    public void BinsHoldTheMeansAndStandardErrorsOfTheirRows()
+    {
+        var table = new DepartureTable("p") { { new(Start, "a", 1), 0 }, { new(Start, "a", 3), 1 }, { new(Start, "a", 8), 9 }, { new(Start, "b", 50), 5 } };
+        DepartureBin[] expected = [new(0.5, new(2, 1), new(-2, 1)), new(9, new(8, double.NaN), new(4, double.NaN))];
+        Assert.Equal(expected, new DepartureCorrection().Run(table).Against("p", "a", bins: 3));
+    }
+
+    [Fact]
     public void DesroziersEstimatesRecoverTheErrorsOfAnOptimalAnalysis()
     {
         Random random = RandomStreams.For(1);
