@@ -148,7 +148,7 @@ internal sealed class ChartBuilder
         {
             // Plotly's own labels between the powers of ten are single digits, which read as whole numbers.
             settings["tickformat"] = "~g";
-            settings["nticks"] = 7;
+            settings["nticks"] = 4;
         }
 
         if (axis.Range is var (from, to))
