@@ -1,5 +1,6 @@
 // Every notebook starts with "#!import setup.csx". Paths are relative to the notebook's folder.
 // This first part builds the library if it is missing or out of date. It does nothing under "biasnb run", which brings its own.
+// "biasnb init" lays out only the second part, with its #r lines pointed at a copy of the library.
 if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
 {
     const string project = "../src/BiasNotebooks.Interactive", output = project + "/bin/Release/net10.0";

@@ -26,6 +26,7 @@ internal static class Program
         var root = new RootCommand("Notebooks and experiments on bias in data assimilation.")
         {
             RunVerb.Create(),
+            InitVerb.Create(),
             ExperimentVerb.Create(),
             DesignVerb.Create(),
             CorrectVerb.Create(),

@@ -38,7 +38,7 @@ internal static class NotebookFinder
             }
         }
 
-        throw new InputException($"{currentFolder} has no notebooks folder and is not inside a checkout. Name the notebooks to run.");
+        throw new InputException($"{currentFolder} has no notebooks folder and is not inside a checkout. Run 'biasnb init' to lay out the tutorial here, or name the notebooks to run.");
     }
 
     private static string[] Expand(string path)
