@@ -19,9 +19,9 @@ internal static class CorrectBenchmark
             double read = clock.Elapsed.TotalSeconds;
             CorrectionResult result = new DepartureCorrection { Predictors = [new("scan", 2)] }.Run(table);
             double corrected = clock.Elapsed.TotalSeconds;
-            CorrectionTables.WriteCorrected(Path.Combine(folder.FullName, "corrected.csv"), result);
-            CorrectionTables.WriteHistory(Path.Combine(folder.FullName, "history.csv"), result);
-            CoefficientFile.Write(Path.Combine(folder.FullName, "coefficients.json"), result.State);
+            CorrectionTables.SaveCorrected(Path.Combine(folder.FullName, "corrected.csv"), result);
+            CorrectionTables.SaveHistory(Path.Combine(folder.FullName, "history.csv"), result);
+            CoefficientFile.Save(Path.Combine(folder.FullName, "coefficients.json"), result.State);
             double all = clock.Elapsed.TotalSeconds;
             return $"{table.Count} rows in {all:F1} s (read {read:F1}, correct {corrected - read:F1}, write {all - corrected:F1}), sd after {result.Groups.Average(g => g.SdAfter):F3} (noise 0.5)";
         }

@@ -17,15 +17,6 @@ internal static class NotebookFinder
         return notebooks;
     }
 
-    /// <summary>Whether two paths lead to one folder, through links or not. Case is ignored, as many file systems do.</summary>
-    public static bool SameFolder(string first, string second) =>
-        string.Equals(RealPath(new DirectoryInfo(first)), RealPath(new DirectoryInfo(second)), StringComparison.OrdinalIgnoreCase);
-
-    private static string RealPath(DirectoryInfo folder) =>
-        folder.LinkTarget is not null ? RealPath(new DirectoryInfo(folder.ResolveLinkTarget(returnFinalTarget: true)!.FullName))
-        : folder.Parent is { } parent ? Path.Combine(RealPath(parent), folder.Name)
-        : folder.FullName;
-
     private static string DefaultFolder(string currentFolder)
     {
         for (var folder = new DirectoryInfo(currentFolder); folder is not null; folder = folder.Parent)

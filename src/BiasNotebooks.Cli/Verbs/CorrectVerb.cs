@@ -40,22 +40,22 @@ internal static class CorrectVerb
 
             DepartureCorrection settings = options.Settings(parsed);
             var (target, earlier) = (parsed.GetValue(folder), parsed.GetValue(resume));
-            CorrectionState? state = earlier is null ? null : CoefficientFile.Read(earlier);
+            CorrectionState? state = earlier is null ? null : CoefficientFile.Load(earlier);
             if (target is not null)
             {
-                CheckFolder(target, [.. files, .. options.References(parsed), .. earlier is null ? [] : (string[])[earlier]]);
+                OutputFolder.Check(target, [CorrectedFile, HistoryFile, CoefficientsFile, ReportFile], [.. files, .. options.References(parsed), earlier]);
             }
 
             CorrectionResult result = settings.Run(options.Read(parsed, files, settings, cancellation), state, cancellation);
             if (target is not null)
             {
                 Parallel.Invoke(
-                    () => CorrectionTables.WriteCorrected(Path.Combine(target, CorrectedFile), result),
-                    () => CorrectionTables.WriteHistory(Path.Combine(target, HistoryFile), result),
+                    () => CorrectionTables.SaveCorrected(Path.Combine(target, CorrectedFile), result),
+                    () => CorrectionTables.SaveHistory(Path.Combine(target, HistoryFile), result),
                     () => CorrectionReport.Write(Path.Combine(target, ReportFile), result));
 
                 // Last, so that no later run resumes from one that did not finish.
-                CoefficientFile.Write(Path.Combine(target, CoefficientsFile), result.State);
+                CoefficientFile.Save(Path.Combine(target, CoefficientsFile), result.State);
                 log.WriteLine($"Wrote {CorrectedFile}, {HistoryFile}, {CoefficientsFile} and {ReportFile} to {target}.");
             }
 
@@ -65,30 +65,6 @@ internal static class CorrectVerb
             return ExitCode.Success;
         }, cancellation));
         return verb;
-    }
-
-    private static void CheckFolder(string folder, string[] inputs)
-    {
-        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
-        {
-            throw new InputException($"--out needs the name of a folder, but '{folder}' is {(File.Exists(folder) ? "a file" : "empty")}.");
-        }
-
-        foreach (string name in (string[])[CorrectedFile, HistoryFile, CoefficientsFile, ReportFile])
-        {
-            string path = Path.Combine(folder, name);
-            if (Directory.Exists(path) || (File.Exists(path) && inputs.Any(input => File.Exists(input) && SameContents(input, path))))
-            {
-                throw new InputException($"--out {folder}: its {name} is {(Directory.Exists(path) ? "a folder" : "an input, or a copy of one, and would be replaced")}. Choose another folder.");
-            }
-        }
-    }
-
-    /// <summary>Comparing contents, and not paths, also finds an input behind a link or under another case.</summary>
-    private static bool SameContents(string first, string second)
-    {
-        using FileStream a = InputFile.Open(first), b = InputFile.Open(second);
-        return a.Length == b.Length && System.Security.Cryptography.SHA256.HashData(a).AsSpan().SequenceEqual(System.Security.Cryptography.SHA256.HashData(b));
     }
 
     private static void PrintJson(TextWriter output, CorrectionResult result)

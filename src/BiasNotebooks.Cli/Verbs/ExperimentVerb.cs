@@ -46,7 +46,10 @@ internal static class ExperimentVerb
             Verb.Refuse(parsed.GetValue(part) is not null && parsed.GetValue(slurm) is not null, "--part cannot be used with --slurm, which assigns the parts.");
             if (target is not null)
             {
-                PrepareFolder(target, parsed.GetRequiredValue(path), parsed.GetValue(slurm) is null ? [] : [SlurmJob.SettingsFile]);
+                // The folder is made before the run, so that a long run is not lost to a bad path.
+                string[] names = parsed.GetValue(slurm) is null ? [SummaryFile, CyclesFile, SettingsFile, SweepRun.TableFile] : [SettingsFile, SlurmJob.SettingsFile];
+                OutputFolder.Check(target, names, parsed.GetRequiredValue(path));
+                Directory.CreateDirectory(target);
             }
 
             var options = new RunOptions { Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount, Cancellation = cancellation };
@@ -86,33 +89,6 @@ internal static class ExperimentVerb
             return ExitCode.Success;
         }, cancellation));
         return verb;
-    }
-
-    /// <summary>Makes the folder before the run, so that a long run is not lost to a bad path.</summary>
-    private static void PrepareFolder(string folder, string input, string[] others)
-    {
-        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
-        {
-            throw new InputException($"--out needs the name of a folder, but '{folder}' is {(File.Exists(folder) ? "a file" : "empty")}.");
-        }
-
-        // Comparing contents, and not paths, also finds the input behind a link or under another case.
-        foreach (string name in (string[])[SummaryFile, CyclesFile, SettingsFile, SweepRun.TableFile, .. others])
-        {
-            var existing = new FileInfo(Path.Combine(folder, name));
-            if (Directory.Exists(existing.FullName))
-            {
-                throw new InputException($"--out {folder}: {name} is a folder there.");
-            }
-
-            if (existing.Exists && existing.Length == new FileInfo(File.ResolveLinkTarget(input, returnFinalTarget: true)?.FullName ?? input).Length
-                && File.ReadAllBytes(existing.FullName).AsSpan().SequenceEqual(File.ReadAllBytes(input)))
-            {
-                throw new InputException($"--out {folder}: its {name} is the input, or a copy of it, and would be replaced. Choose another folder.");
-            }
-        }
-
-        Directory.CreateDirectory(folder);
     }
 
     private static void PrintJson(TextWriter output, TwinExperiment experiment, TwinResult result)

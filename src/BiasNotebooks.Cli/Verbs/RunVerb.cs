@@ -52,7 +52,7 @@ internal static class RunVerb
     {
         IReadOnlyList<NotebookFile> notebooks = NotebookFinder.Load(settings.Paths, Environment.CurrentDirectory);
         Verb.Refuse(File.Exists(settings.Folder), $"--out {settings.Folder}: this is a file, and the site needs a folder.");
-        NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => NotebookFinder.SameFolder(notebook.Folder, settings.Folder));
+        NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => OutputFolder.SamePlace(notebook.Folder, settings.Folder));
         Verb.Refuse(settings.Execute && overwritten is not null, $"--out {settings.Folder}: the executed copy would replace {overwritten?.FileName}. Choose another folder.");
         await using ChartCamera? camera = settings.Update ? new ChartCamera(Chromium.Require()) : null;
         PageShell.WriteAssets(settings.Folder);

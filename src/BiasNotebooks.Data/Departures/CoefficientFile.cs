@@ -20,11 +20,11 @@ public static class CoefficientFile
     };
 
     /// <summary>Writes where a run stopped.</summary>
-    public static void Write(string path, CorrectionState state) => AtomicFile.Write(path, stream =>
+    public static void Save(string path, CorrectionState state) => AtomicFile.Write(path, stream =>
         JsonSerializer.Serialize(stream, new Contents(Format, Version, Checksum(state.Progress), state.Progress), Style));
 
-    /// <summary>Reads what <see cref="Write"/> wrote. A file that is missing, cut short, edited or of another version is refused.</summary>
-    public static CorrectionState Read(string path)
+    /// <summary>Reads what <see cref="Save"/> wrote. A file that is missing, cut short, edited or of another version is refused.</summary>
+    public static CorrectionState Load(string path)
     {
         if (!File.Exists(path))
         {

@@ -7,7 +7,7 @@ namespace BiasNotebooks.Data;
 public static class CorrectionTables
 {
     /// <summary>Writes each departure that was used, in the order read, with its correction and the file and line that it came from.</summary>
-    public static void WriteCorrected(string path, CorrectionResult result) => CsvWriter.WriteFile(path, csv =>
+    public static void SaveCorrected(string path, CorrectionResult result) => CsvWriter.WriteFile(path, csv =>
     {
         DepartureTable table = result.Departures;
         string[] place = table.Domain is null ? [] : table.Domain == DepartureReader.Earth ? ["longitude", "latitude"] : ["x", "y"];
@@ -37,7 +37,7 @@ public static class CorrectionTables
     });
 
     /// <summary>Writes every coefficient of every window, with its standard deviation.</summary>
-    public static void WriteHistory(string path, CorrectionResult result) => CsvWriter.WriteFile(path, csv =>
+    public static void SaveHistory(string path, CorrectionResult result) => CsvWriter.WriteFile(path, csv =>
     {
         csv.Row("window", "group", "predictor", "coefficient", "sd");
         foreach (CoefficientEstimate estimate in result.Coefficients)

@@ -42,27 +42,7 @@ internal sealed class AnalysisFolder(string folder, bool withBias)
     }
 
     /// <summary>Refuses a folder that cannot take the results, or in which they would replace an input.</summary>
-    public void Protect(params string?[] inputs)
-    {
-        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
-        {
-            throw new InputException($"The results need the name of a folder, but '{folder}' is {(File.Exists(folder) ? "a file" : "empty")}.");
-        }
-
-        StringComparison comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        foreach (string target in Files.Select(name => Path.Combine(folder, name)))
-        {
-            if (Directory.Exists(target))
-            {
-                throw new InputException($"{target}: cannot write a file here, because this is a folder.");
-            }
-
-            if (File.Exists(target) && inputs.FirstOrDefault(path => File.Exists(path) && Resolve(path).Equals(Resolve(target), comparison)) is { } input)
-            {
-                throw new InputException($"{input}: this input would be replaced by a result. Choose another folder for the results, such as one for each cycle.");
-            }
-        }
-    }
+    public void Protect(params string?[] inputs) => OutputFolder.Check(folder, Files, inputs);
 
     /// <summary>Writes every file to a draft folder, and moves them into place only when all are complete.</summary>
     public void Write(EnsembleState posterior, EnsembleLabels labels, GroupBias[] biases, CancellationToken cancellation)
@@ -110,21 +90,6 @@ internal sealed class AnalysisFolder(string folder, bool withBias)
         {
             Directory.Delete(drafts, recursive: true);
         }
-    }
-
-    /// <summary>The full path of a file that exists, with the links in it and in its folders followed.</summary>
-    private static string Resolve(string path, int links = 0)
-    {
-        const int MostLinks = 64;
-        path = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        if (Path.GetDirectoryName(path) is not { } parent || links > MostLinks)
-        {
-            return path;
-        }
-
-        parent = Resolve(parent, links);
-        path = Path.Combine(parent, Path.GetFileName(path));
-        return new FileInfo(path).LinkTarget is { } target ? Resolve(Path.Combine(parent, target), links + 1) : path;
     }
 
     /// <summary>The keys by which a JSON file says what it is.</summary>

@@ -7,7 +7,7 @@ namespace BiasNotebooks.Data;
 public static class MatrixReader
 {
     /// <summary>The most values that a file may hold.</summary>
-    public const int MaxValues = 50_000_000;
+    internal const int MaxValues = 50_000_000;
 
     /// <summary>Reads a matrix, one row a line. A title, a header and row names are passed over.</summary>
     /// <exception cref="InputException">The file is unreadable, ambiguous, ragged or too large, or lacks a value.</exception>

@@ -70,7 +70,7 @@ public class CovarianceTests
     public void SamplesHaveTheCovariance()
     {
         var random = new Random(1);
-        foreach (Covariance covariance in new[] { Covariance.Soar(new Ring(6), 2, 1), Covariance.Diagonal(0, 0.5, 2) })
+        foreach (Covariance covariance in new[] { Covariance.Soar(new Ring(6), 2, 1), Covariance.Diagonal([0, 0.5, 2]) })
         {
             // The standard error of a variance of 2 from 40,000 samples is 0.014.
             Close(covariance.ToMatrix(), Covariance.OfSamples(Enumerable.Range(0, 40_000).Select(_ => covariance.Sample(random))).ToMatrix(), 0.07);
@@ -87,7 +87,7 @@ public class CovarianceTests
         Refused(() => Dense(new double[,] { { 1, 0 }, { 0, -1 } }), "Q", "negative variance");
         Refused(() => Dense(new double[,] { { 1, double.NaN }, { 0, 1 } }), "Q[0, 1]", "NaN");
         Refused(() => Dense(new double[,] { { 1, 0 } }), "Q", "square");
-        Refused(() => Covariance.Diagonal(1.0, -2.0), "variances[1]", "negative");
+        Refused(() => Covariance.Diagonal([1.0, -2.0]), "variances[1]", "negative");
         Refused(() => Covariance.Soar(new Ring(4), -1, 1), "variance", "negative");
     }
 }
