@@ -66,7 +66,7 @@ internal sealed class EnsembleSettings : IMethodSettings
             Method = _method with
             {
                 InitialEnsemble = _work.Once(("members", _models.TruthKey, _method.Members, _stepsBetween), () => SharedWork.FreeRun(
-                    _models.Truth, experiment.InitialTruth, _models.TrueBias, _method.Members, _stepsBetween, "the run that makes the first members", options.Cancellation)),
+                    _models.Truth, experiment.InitialTruth, _method.Members, _stepsBetween, "the run that makes the first members", options.Cancellation)),
             },
         };
 

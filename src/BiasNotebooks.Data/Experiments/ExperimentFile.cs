@@ -68,7 +68,7 @@ public sealed class ExperimentFile
             Realisations = root.Integer("realisations", 1, 1),
             SpinUpCycles = ShareOf(cycles, root.Number("spin_up_fraction", 0.25, Bounds.Fraction)),
             InitialError = variance is { } each ? Covariance.Diagonal(model.Size, each) : null,
-            InitialBias = state.Field("bias", model.Size),
+            InitialBias = state.Field("bias", model.Size) is var bias && perturbed ? bias : null,
             PerturbCoefficients = initial.When(network.CoefficientCount > 0, "a group", "with a bias model")
                 .IdleUnless(_method.UsesBiasModels && _method.Method is not VariationalMethod { Correction: BiasCorrection.None }, "the chosen method corrects no observation bias").Flag("perturb_coefficients"),
         };

@@ -54,7 +54,7 @@ internal sealed class ModelSettings
     public string TruthKey { get; }
 
     public double[] SpinUp(CancellationToken cancellation) =>
-        _work.Once(("spin-up", TruthKey), () => SharedWork.FreeRun(Truth, _start(), null, 1, _spinUpSteps, "the truth's spin-up", cancellation)[0]);
+        _work.Once(("spin-up", TruthKey), () => SharedWork.FreeRun(Truth, _start(), 1, _spinUpSteps, "the truth's spin-up", cancellation)[0]);
 
     /// <summary>A given field, plus one drawn from a covariance if the file has that table.</summary>
     private double[]? ReadTrueBias(Section truth)

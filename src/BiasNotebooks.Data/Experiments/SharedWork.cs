@@ -17,23 +17,24 @@ internal sealed class SharedWork
         where T : class => (T)_made.GetOrAdd(key, _ => make());
 
     /// <summary>The states of a free run, which can be interrupted: the one after <paramref name="stepsBetween"/> steps, and so on.</summary>
-    public static double[][] FreeRun(IModel model, double[] state, double[]? correction, int count, int stepsBetween, string what, CancellationToken cancellation)
+    public static double[][] FreeRun(IModel model, double[] state, int count, int stepsBetween, string what, CancellationToken cancellation)
     {
         int stretch = Math.Max(1, 2_000_000 / model.Size);
         var states = new double[count][];
+        state = [.. state];
         for (int k = 0; k < count; k++)
         {
             for (long done = 0; done < stepsBetween; done += stretch)
             {
                 cancellation.ThrowIfCancellationRequested();
-                state = model.Forecast(state, (int)Math.Min(stretch, stepsBetween - done), correction);
+                model.AdvanceInPlace(state, 0, (int)Math.Min(stretch, stepsBetween - done), default);
                 if (!TensorPrimitives.IsFiniteAll<double>(state))
                 {
                     throw new AssimilationException($"The model overflowed in {what}, before cycle 0. Try a shorter model.time_step.");
                 }
             }
 
-            states[k] = state;
+            states[k] = [.. state];
         }
 
         return states;

@@ -30,7 +30,7 @@ public abstract class Covariance
         new DiagonalCovariance([.. Enumerable.Repeat(Require.NonNegative(variance), Require.AtLeast(size, 0))]);
 
     /// <summary>Independent errors, each with its own variance.</summary>
-    public static Covariance Diagonal(params IEnumerable<double> variances) => new DiagonalCovariance([.. variances]);
+    public static Covariance Diagonal(IEnumerable<double> variances) => new DiagonalCovariance([.. variances]);
 
     /// <summary>A symmetric, positive semidefinite matrix of at most 5,000 rows. <paramref name="name"/> is what errors call it.</summary>
     public static Covariance Dense(Matrix<double> matrix, string name = "matrix") => DenseCovariance.Factorise(matrix, name);

@@ -68,6 +68,11 @@ public sealed record EnsembleMethod(int Members) : IMethod
             throw new ArgumentException("EstimateModelBias and Rotate need a cycling run, and cannot be used in one analysis.");
         }
 
+        if (observations.Any(o => o.Site.Lag > 0))
+        {
+            throw new ArgumentException("observations has a Lag, but one analysis has no window. Give h(x) at each one's own time as equivalents, with no lag.");
+        }
+
         int coefficients = EstimateObservationBias ? observations.Network.CoefficientCount : 0;
         Validate(domain.Size + coefficients + observations.Count);
         double[][] members = CopyOf(prior.Members, domain.Size, nameof(prior.Members));

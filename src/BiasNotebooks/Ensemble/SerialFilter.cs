@@ -16,6 +16,7 @@ internal sealed class SerialFilter
     private readonly List<(int Index, double Distance)> _near = [];
     private readonly double[] _appliedRoots, _y;
     private readonly int _states, _coefficients;
+    private double[]? _ceilings;
 
     public SerialFilter(EnsembleMethod method, Domain domain, int coefficients, int modelBiasParameters)
     {
@@ -42,10 +43,10 @@ internal sealed class SerialFilter
             _appliedRoots[row] = 1;
         }
 
+        _ceilings ??= [.. Enumerable.Range(0, Rows.Count).Select(row => row < _states ? double.PositiveInfinity : 10 * Math.Max(Rows.Variance(row), FloorOf(row)))];
         foreach (int row in ObservedRows(observations, bias))
         {
-            Rows.Inflate(row, InflationMeans[row]);
-            _appliedRoots[row] = Math.Sqrt(InflationMeans[row]);
+            _appliedRoots[row] = Math.Sqrt(InflateBelowCeiling(row, InflationMeans[row]));
         }
     }
 
@@ -101,6 +102,19 @@ internal sealed class SerialFilter
         Finish(observations, bias, random);
         return departures;
     }
+
+    /// <summary>
+    /// Inflates a row, and returns the factor used. Observations may see each of two coefficients and never their difference,
+    /// so a parameter is not inflated beyond ten times its first variance.
+    /// </summary>
+    private double InflateBelowCeiling(int row, double factor)
+    {
+        factor = Rows.Variance(row) * factor > _ceilings![row] ? Math.Min(factor, 1) : factor;
+        Rows.Inflate(row, factor);
+        return factor;
+    }
+
+    private double FloorOf(int row) => row < _states + _coefficients ? _method.ObservationBiasVarianceFloor : _method.ModelBiasVarianceFloor;
 
     private IEnumerable<int> ObservedRows(ObservationSet observations, BiasOperator bias)
     {
@@ -181,16 +195,14 @@ internal sealed class SerialFilter
     {
         foreach (int row in _method.PosteriorInflation == 1 ? [] : ObservedRows(observations, bias))
         {
-            Rows.Inflate(row, _method.PosteriorInflation);
+            InflateBelowCeiling(row, _method.PosteriorInflation);
         }
 
         for (int row = _states; row < Rows.Count; row++)
         {
-            double floor = row < _states + _coefficients ? _method.ObservationBiasVarianceFloor : _method.ModelBiasVarianceFloor;
-
             // Parameters stay in these rows from cycle to cycle, and inflation would amplify any rounding error in their anomalies' sum.
             Rows.Centre(row, Rows.Means[row]);
-            double variance = Rows.Variance(row);
+            double variance = Rows.Variance(row), floor = FloorOf(row);
             Rows.Inflate(row, variance > 0 && variance < floor ? floor / variance : 1);
         }
 

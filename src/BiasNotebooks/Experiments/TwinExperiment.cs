@@ -1,6 +1,8 @@
 using BiasNotebooks.Covariances;
+using BiasNotebooks.Ensemble;
 using BiasNotebooks.Models;
 using BiasNotebooks.Observations;
+using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Experiments;
 
@@ -73,6 +75,16 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
         if (SpinUpCycles >= Cycles)
         {
             throw Require.Error($"SpinUpCycles is {SpinUpCycles}, which leaves none of the {Cycles} cycles to score.");
+        }
+
+        if (Method is VariationalMethod { TrainingCycles: var training } && training > Cycles)
+        {
+            throw Require.Error($"TrainingCycles is {training}, so the {Cycles} cycles would end before the coefficients were fitted.");
+        }
+
+        if (Method is EnsembleMethod { InitialEnsemble: not null } && InitialBias is not null)
+        {
+            throw new ArgumentException("InitialBias has no effect on a given InitialEnsemble. Add it to the members.");
         }
 
         double values = (double)Realisations * Cycles * (30.0 + Network.CoefficientCount + (8 * Network.Groups.Count) + (KeepFields ? 4.0 * Model.Size : 0));

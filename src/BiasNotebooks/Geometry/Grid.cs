@@ -91,7 +91,7 @@ public sealed class Grid : Domain
             throw Require.Error($"The location ({at.X}, {at.Y}, {at.Z}) is outside the grid.");
         }
 
-        cells = periodic ? ((cells % count) + count) % count : Math.Clamp(cells, 0, count - 1);
+        cells = periodic && count > 1 ? ((cells % count) + count) % count : Math.Clamp(cells, 0, count - 1);
         return ((int)cells, cells - (int)cells);
     }
 

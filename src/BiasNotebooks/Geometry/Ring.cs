@@ -32,7 +32,7 @@ public sealed class Ring : Domain
     {
         double cells = Require.Finite(at.X) * (Size / Circumference), whole = Math.Floor(cells), part = cells - whole;
         int left = (int)(((whole % Size) + Size) % Size);
-        return new([left, (left + 1) % Size], [1 - part, part]);
+        return Size == 1 ? new([0], [1]) : new([left, (left + 1) % Size], [1 - part, part]);
     }
 
     /// <inheritdoc/>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using BiasNotebooks.Geometry;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -24,7 +25,7 @@ public static class ModelExtensions
 
         double[] forecast = state.ToArray();
         model.AdvanceInPlace(forecast, time, Require.AtLeast(steps, 0), correction);
-        return forecast;
+        return TensorPrimitives.IsFiniteAll<double>(forecast) ? forecast : throw new AssimilationException("The model's forecast overflowed. Try a shorter time step.");
     }
 
     /// <summary>A run of <paramref name="count"/> states, <paramref name="stepsBetween"/> steps apart, beginning with the given one.</summary>

@@ -1,6 +1,5 @@
 using BiasNotebooks.Covariances;
 using MathNet.Numerics.LinearAlgebra;
-using MathNet.Numerics.Optimization;
 using static BiasNotebooks.Theory.Matrices;
 
 namespace BiasNotebooks.Theory;
@@ -52,8 +51,12 @@ public sealed record ConstraintDesign(VarBCSystem System, LinearForecast Forecas
         double Rmse(double alpha) => Errors(alpha)?.StateRmse ?? double.MaxValue;
         double[] alphas = [0, .. MathNet.Numerics.Generate.LogSpaced(21, Math.Log10(Weakest), Math.Log10(Strongest))], errors = [.. alphas.Select(Rmse)];
         int best = Array.IndexOf(errors, errors.Min());
-        return errors[best] == double.MaxValue ? null
-            : best == 0 || best == alphas.Length - 1 ? alphas[best]
-            : GoldenSectionMinimizer.Minimum(ObjectiveFunction.ScalarValue(Rmse), alphas[best - 1], alphas[best + 1], 1e-3 * alphas[best]).MinimizingPoint;
+        double alpha = alphas[best];
+        for (double ratio = Math.Sqrt(alphas[2] / alphas[1]); alpha > 0 && ratio > 1.0005; ratio = Math.Sqrt(ratio))
+        {
+            alpha = new[] { alpha, alpha / ratio, Math.Min(alpha * ratio, Strongest) }.MinBy(Rmse);
+        }
+
+        return errors[best] == double.MaxValue ? null : alpha;
     }
 }

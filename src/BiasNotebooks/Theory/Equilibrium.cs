@@ -17,7 +17,9 @@ public sealed class Equilibrium
         }
 
         Matrix<double> cycle = system.ErrorMap * forecast;
-        SpectralRadius = cycle.Evd().EigenValues.Max(eigenvalue => eigenvalue.Magnitude);
+        SpectralRadius = cycle.InfinityNorm() < 1e100
+            ? cycle.Evd().EigenValues.Max(eigenvalue => eigenvalue.Magnitude)
+            : throw new ArgumentException("The linear model M is too large for its eigenvalues to be found.");
         if (SpectralRadius < 1 - 1e-9)
         {
             Response = (Identity(cycle.RowCount) - cycle).LU().Solve(system.ErrorMap);

@@ -44,6 +44,13 @@ public static class Matrices
     public static Matrix<double> RightDivide(this Matrix<double> a, Matrix<double> s)
     {
         Require.Length(s.RowCount, a.ColumnCount, nameof(s), nameof(a));
-        return a.RowCount == 0 || a.ColumnCount == 0 ? a.Clone() : s.Cholesky().Solve(a.Transpose()).Transpose();
+        try
+        {
+            return a.RowCount == 0 || a.ColumnCount == 0 ? a.Clone() : s.Cholesky().Solve(a.Transpose()).Transpose();
+        }
+        catch (ArgumentException) when (s.RowCount == s.ColumnCount)
+        {
+            throw new ArgumentException("The divisor, which in a gain is H B Hᵀ + R, is not positive definite to rounding. Is R negligible beside a background variance?");
+        }
     }
 }

@@ -8,7 +8,9 @@ namespace BiasNotebooks.Variational;
 /// </summary>
 public sealed record Minimiser
 {
-    /// <summary>The minimum is reached when the gradient has shrunk by this factor.</summary>
+    private const double LongestGradient = 1000;
+
+    /// <summary>The minimum is reached when the gradient has shrunk by this factor, from its first length or from 1,000 if that is less.</summary>
     public double Tolerance { get; init => field = Require.Between(Require.Positive(value), 0, 1); } = 1e-6;
 
     /// <summary>The most conjugate-gradient iterations in each outer loop.</summary>
@@ -28,11 +30,15 @@ public sealed record Minimiser
         var control = new double[cost.ControlSize];
         var model = new QuadraticModel(cost, control);
         double first = Length(model.Gradient), last = first, value = model.Cost;
+
+        // The Hessian is at least I, so the gradient's length bounds the distance to the minimum in background standard deviations.
+        // One very precise observation can make the first gradient so long that shrinking it says nothing of the rest.
+        double goal = Tolerance * Math.Min(first, LongestGradient);
         int iterations = 0;
-        for (int loop = 1; loop <= OuterLoops && last > Tolerance * first; loop++)
+        for (int loop = 1; loop <= OuterLoops && last > goal; loop++)
         {
             // Aiming below the tolerance leaves room for the difference between the linearised and the true gradient.
-            double target = Tolerance * first * (model.IsExact ? 1 : 0.5);
+            double target = goal * (model.IsExact ? 1 : 0.5);
             (double[] step, last, int taken) = Solve(model.MultiplyByHessian, Array.ConvertAll(model.Gradient, g => -g), model.Preconditioner(), target, InnerIterations);
             iterations += taken;
             Spans.AddScaled(control, 1, step);
@@ -52,10 +58,10 @@ public sealed record Minimiser
             (last, value) = (Length(model.Gradient), model.Cost);
         }
 
-        bool converged = last <= Tolerance * first;
+        bool converged = last <= goal;
         return converged || AllowTruncation
             ? new(cost.At(control), value, iterations, first > 0 ? last / first : 0, converged)
             : throw new AssimilationException(FormattableString.Invariant(
-                $"the minimisation did not converge: after {iterations} iterations the gradient had shrunk by {last / first:G2}, and the tolerance is {Tolerance:G2}. Allow more inner iterations or outer loops, or allow truncation"));
+                $"the minimisation did not converge: after {iterations} iterations the gradient's length was {last:G2}, and the tolerance asks for {goal:G2}. Allow more inner iterations or outer loops, or allow truncation"));
     }
 }

@@ -68,6 +68,31 @@ public class CyclingTests
     }
 
     [Fact]
+    public void AnUnseenCombinationOfCoefficientsStaysBounded()
+    {
+        var stations = new ObservationGroup("stations", Sampling.Variables(Model.Domain, [0, 10, 20, 30]), 1) { BiasModel = new(0.1, Predictor.Constant, Predictor.PerStation(4)) };
+        var method = new EnsembleMethod(40) { Inflation = Inflation.Fixed(1.1), EstimateObservationBias = true };
+        Assert.InRange((Twin with { Network = new(Anchor, stations), Method = method, Cycles = 1000 }).Run().At(^1)[0].Coefficients.Max(Math.Abs), 0, 30);
+    }
+
+    [Fact]
+    public void AStatePredictorIsEvaluatedAtItsObservationsTime()
+    {
+        var biased = new ObservationGroup("biased", Anchor.Sampling.AtLags(3), 0.25) { TrueBias = new((_, _, x) => 0.3 * x), BiasModel = new(0.01, Predictor.State()) };
+        EnsembleMethod method = Filter with { EstimateObservationBias = true, ObservationBiasVarianceFloor = 1e-5 };
+        Assert.Equal(0.3, (Twin with { Network = new(biased, Anchor), Method = method, StepsPerCycle = 4, Cycles = 300, SpinUpCycles = 100 }).Run().Score(c => c.Coefficients[0]).Value, 0.012);
+    }
+
+    [Fact]
+    public void SettingsThatWouldSilentlyMisleadAreRefused()
+    {
+        Refused(() => (Twin with { Network = new(Anchor with { Sampling = Sampling.Variables(new Ring(40, circumference: 1)) }) }).Run(), "'anchor'", "own domain");
+        Refused(() => (Twin with { InitialBias = new double[40], Method = Filter with { InitialEnsemble = Model.Trajectory(Twin.InitialTruth, 30) } }).Run(), "InitialBias");
+        Refused(() => (Twin with { Network = new(Anchor with { BiasModel = new(0) }), Method = Filter with { EstimateObservationBias = true, ObservationBiasVarianceFloor = 1 } }).Run(), "no variance");
+        Refused(() => new EnsembleMethod(2).Analyse(new([[0], [1]]), new Ring(1), new(Twin.Network, [new(0, Site.OfVariable(new Ring(1), 0) with { Lag = 1 }, 0)])), "Lag");
+    }
+
+    [Fact]
     public void AFloorHoldsTheVarianceUp()
     {
         var network = new ObservingNetwork(new ObservationGroup("biased", Sampling.Fixed(), 0.01) { BiasModel = new(1) });

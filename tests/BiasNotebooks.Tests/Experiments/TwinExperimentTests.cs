@@ -50,6 +50,15 @@ public class TwinExperimentTests
     }
 
     [Fact]
+    public void CalibrationMeasuresWhatEachMethodUses()
+    {
+        TwinExperiment blind = Francis with { Method = new VariationalMethod(Soar) { FourDimensional = true, Minimiser = new() { OuterLoops = 1, AllowTruncation = true } }, Network = new(Biased with { TrueBias = 0 }), Cycles = 40 };
+        TwinExperiment calibrated = Climatology.Calibrate(blind);
+        Assert.Equal(1, calibrated.InitialError!.ToMatrix().Diagonal().Average() / blind.Run().Score(c => c.AnalysisRmse * c.AnalysisRmse).Value, 0.05);
+        Assert.Equal(0.25, calibrated.Network.CoefficientCovariance.ToMatrix()[0, 0]);
+    }
+
+    [Fact]
     public void AnOverflowStopsTheRunAndASweepGoesOn()
     {
         TwinExperiment unstable = Francis with { Model = new Lorenz96(forcing: 1e6, timeStep: 0.0125), TruthModel = Model };

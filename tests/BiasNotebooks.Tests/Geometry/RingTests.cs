@@ -10,6 +10,9 @@ public class RingTests
     public void InterpolationWrapsRound(double at, double expected) => Assert.Equal(expected, new Ring(4, 1).Interpolate(new(at)).Apply([10, 20, 30, 40]), 12);
 
     [Fact]
+    public void ARingOfOnePointNamesItOnce() => Assert.Equal([0], new Ring(1).Interpolate(new(0.3)).Indices.ToArray());
+
+    [Fact]
     public void DistancesTakeTheShortWay()
     {
         var ring = new Ring(40);

@@ -52,6 +52,7 @@ public class LorenzTests
     {
         Refused(() => new Lorenz96().Forecast([1, 2], 1), "state", "2", "40");
         Refused(() => new Lorenz63().Forecast([1, double.NaN, 3], 1), "state[1]", "NaN");
+        Assert.Throws<AssimilationException>(() => new Lorenz96(timeStep: 0.5).SpinUp());
         Refused(() => new Lorenz96(timeStep: 0), "timeStep", "positive");
     }
 }

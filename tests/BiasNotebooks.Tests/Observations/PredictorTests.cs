@@ -34,6 +34,10 @@ public class PredictorTests
         Assert.Equal(2 * ((5 * 0.027) - 0.9) / 2, InstrumentBias.Scan(0, 0, 2).At(Site.OfVariable(Coarse, 0) with { Scan = 0.3 }, 0, 0), 12);
 
     [Fact]
+    public void AddedSamplingsKeepTheirStationsApart() =>
+        Assert.Equal([2, 3], (Sampling.Variables(Coarse, [0, 1]).Every(2) + Sampling.Variables(Coarse, [2, 3])).SitesAt(1, new(1)).Select(site => site.Station));
+
+    [Fact]
     public void BadGroupsAreNamed()
     {
         var group = new ObservationGroup("a", Sampling.Fixed(), 1);

@@ -71,6 +71,18 @@ public class DesignTests
     }
 
     [Fact]
+    public void TheBestAlphaIsFoundWhereverItLies()
+    {
+        Matrix<double> one = Identity(1);
+        for (double error = 0.01; error < 4; error += 0.04)
+        {
+            var design = new ConstraintDesign(new(one, one, one, one, one, one, one), new(0.9 * one, Column(0.5)), Column(error));
+            double best = design.Errors(design.BestAlpha()!.Value)!.StateRmse;
+            Assert.All(new[] { 0, 0.01, 0.1, 0.3, 1, 3, 100 }, alpha => Assert.True(design.Errors(alpha)!.StateRmse >= best - 1e-9));
+        }
+    }
+
+    [Fact]
     public void TheConstraintsErrorsAreThoseOfACycledRunAndItsBestAlphaIsAMinimum()
     {
         var m = Matrix<double>.Build.DenseOfRowMajor(2, 2, [0.8, 0.1, -0.1, 0.8]);

@@ -66,6 +66,7 @@ public class VarBCSystemTests
         Refused(() => new VarBCSystem(i, one, Identity(3), i, c, i, i), "H1", "3 × 3");
         Refused(() => new VarBCSystem(i, one, i, i, i, i, i), "predictors", "2 × 1");
         Refused(() => new VarBCSystem(i, one, i, i, c, Ones(2, 2), i), "R1", "positive definite");
+        Refused(() => new VarBCSystem(i, 1e20 * one, i, i, c, i, i), "H B Hᵀ + R", "positive definite");
         Refused(() => new VarBCSystem(i, -one, i, i, c, i, i), "Bbeta", "negative variance");
         Refused(() => new VarBCSystem(i, one, i, double.NaN * i, c, i, i), "H2", "NaN");
     }

@@ -47,6 +47,17 @@ public class CostFunctionTests
         Assert.True(cut.Cost > cost.Minimise().Cost);
     }
 
+    [Fact]
+    public void OneVeryPreciseObservationDoesNotHideTheOthers()
+    {
+        var ring = new Ring(3);
+        var observations = new ObservationSet(
+            new(new ObservationGroup("all", Sampling.Fixed(), 1)),
+            new[] { 1e-10, 1, 3 }.Select((variance, i) => new Observation(0, Site.OfVariable(ring, i), 4) { ErrorVariance = variance }));
+        var cost = new CostFunction(new(new double[3], [], [])) { StateCovariance = Covariance.Diagonal(3, 1) } + CostTerm.Observations(observations, new double[3]);
+        Close([4, 2, 1], cost.Minimise().Analysis.State, 1e-3);
+    }
+
     /// <summary>The gradient against central differences, and each term's adjoint against its tangent.</summary>
     internal static void CheckDerivatives(CostFunction cost, Random random)
     {

@@ -76,7 +76,7 @@ public sealed class SweepVerbTests : IDisposable
     public async Task MpiRanksShareThePoints()
     {
         await RunAsync("one");
-        var start = new ProcessStartInfo("mpirun", ["-n", "3", "--oversubscribe", "--mca", "oob_tcp_if_include", "lo", Executables.Dotnet, Tool, "experiment", _file, "--out", _work["mpi"]])
+        var start = new ProcessStartInfo("mpirun", ["-n", "3", "--oversubscribe", "--mca", "oob_tcp_if_include", "127.0.0.0/8", Executables.Dotnet, Tool, "experiment", _file, "--out", _work["mpi"]])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
