@@ -29,7 +29,7 @@ internal sealed class EnsembleAssimilation : IAssimilation
 
         // Each part has its own stream, so that switching one on leaves the draws of the others as they were.
         int seed = setup.Random.Next();
-        _filter = new(method, _domain, _coefficients, _patterns.Length);
+        _filter = new(method, _domain, _coefficients, _patterns.Length, setup.Threads);
         _members = method.InitialEnsemble is { } given
             ? method.CopyOf([.. given.Take(method.Members)], _states, nameof(method.InitialEnsemble))
             : Draw(setup.State, setup.InitialError ?? throw new ArgumentException("An ensemble needs an InitialEnsemble, or an InitialError to draw one from."), RandomStreams.For(seed, 0, "state"), method.Members);

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace BiasNotebooks.Ensemble;
 
 /// <summary>An ensemble laid out for the analysis: for each variable, its mean and then its members' departures from it, side by side.</summary>
-internal sealed class EnsembleRows(int count, int members)
+internal sealed class EnsembleRows(int count, int members, int threads = 1)
 {
     private readonly double[] _anomalies = new double[checked(count * members)];
 
@@ -21,9 +21,9 @@ internal sealed class EnsembleRows(int count, int members)
     public double Variance(int row) => Squares[row] / (members - 1);
 
     /// <summary>Fills the rows from <paramref name="first"/> on, from one array for each member.</summary>
-    public void Load(int first, double[][] values)
+    public void Load(int first, double[][] values) => InBlocks(values[0].Length, (from, end) =>
     {
-        for (int i = 0; i < values[0].Length; i++)
+        for (int i = from; i < end; i++)
         {
             Span<double> row = this[first + i];
             for (int m = 0; m < row.Length; m++)
@@ -33,12 +33,12 @@ internal sealed class EnsembleRows(int count, int members)
 
             Centre(first + i);
         }
-    }
+    });
 
     /// <summary>The reverse of <see cref="Load"/>.</summary>
-    public void Store(int first, double[][] values)
+    public void Store(int first, double[][] values) => InBlocks(values[0].Length, (from, end) =>
     {
-        for (int i = 0; i < values[0].Length; i++)
+        for (int i = from; i < end; i++)
         {
             Span<double> row = this[first + i];
             double mean = Means[first + i];
@@ -47,6 +47,13 @@ internal sealed class EnsembleRows(int count, int members)
                 values[m][i] = mean + row[m];
             }
         }
+    });
+
+    /// <summary>Cuts some rows into a block for each thread, unless there is too little work to be worth waking one.</summary>
+    public void InBlocks(int rows, Action<int, int> work)
+    {
+        int blocks = (int)Math.Clamp((long)rows * members / 20_000, 1, threads);
+        Parallelism.For(blocks, blocks, block => work((int)((long)rows * block / blocks), (int)((long)rows * (block + 1) / blocks)));
     }
 
     /// <summary>Splits a row's values into their mean and anomalies. The values are taken to be relative to <paramref name="origin"/>.</summary>

@@ -18,11 +18,11 @@ internal sealed class SerialFilter
     private readonly int _states, _coefficients;
     private double[]? _ceilings;
 
-    public SerialFilter(EnsembleMethod method, Domain domain, int coefficients, int modelBiasParameters)
+    public SerialFilter(EnsembleMethod method, Domain domain, int coefficients, int modelBiasParameters, int threads = 1)
     {
         (_method, _domain, _states, _coefficients) = (method, domain, domain.Size, coefficients);
         _variables = new(domain, Enumerable.Range(0, _states).Select(domain.LocationOf), 2 * method.HalfWidth);
-        Rows = new(_states + coefficients + modelBiasParameters, method.Members);
+        Rows = new(_states + coefficients + modelBiasParameters, method.Members, threads);
         InflationMeans = [.. Enumerable.Repeat(method.Inflation.Mean, Rows.Count)];
         InflationSds = [.. Enumerable.Repeat(method.Inflation.Sd, Rows.Count)];
         (_appliedRoots, _y) = (new double[Rows.Count], new double[method.Members]);
@@ -76,6 +76,7 @@ internal sealed class SerialFilter
         }
 
         var sites = new NeighbourIndex(_domain, observations.Select(o => o.Site.Location), 2 * _method.HalfWidth);
+        var increments = new Increment[seen.Length];
         for (int k = 0; k < seen.Length; k++)
         {
             double departure = observations[k].Value - Predict(k, equivalents, bias), squares = Spans.Dot(_y, _y);
@@ -88,17 +89,19 @@ internal sealed class SerialFilter
             // Members that all agree cannot be moved.
             if (squares > 0)
             {
-                var increment = new Increment(departure * variance / total, Math.Sqrt(seen[k].ErrorVariance / total) - 1, squares, seen[k]);
-                UpdateState(observations[k].Site.Location, increment);
-                UpdateParameters(bias.Predictors.Columns(k), increment);
+                increments[k] = new(departure * variance / total, Math.Sqrt(seen[k].ErrorVariance / total) - 1, squares, seen[k]);
+                _y.CopyTo(equivalents[k]);
+                UpdateParameters(bias.Predictors.Columns(k), increments[k]);
                 sites.Find(observations[k].Site.Location, _near, first: k + 1);
                 foreach (var (later, distance) in _near)
                 {
-                    Regress(equivalents, later, Localization.GaspariCohn(distance, _method.HalfWidth), increment);
+                    Regress(equivalents, later, Localization.GaspariCohn(distance, _method.HalfWidth), _y, increments[k]);
                 }
             }
         }
 
+        // Nothing above reads the state, so its variables can now take all the increments, in order, on any number of threads.
+        Rows.InBlocks(_states, (first, end) => UpdateState(first, end, observations, equivalents, increments));
         Finish(observations, bias, random);
         return departures;
     }
@@ -147,12 +150,16 @@ internal sealed class SerialFilter
         return mean;
     }
 
-    private void UpdateState(Location at, in Increment increment)
+    private void UpdateState(int first, int end, ObservationSet observations, EnsembleRows anomalies, Increment[] increments)
     {
-        _variables.Find(at, _near);
-        foreach (var (row, distance) in _near)
+        List<(int Index, double Distance)> near = [];
+        for (int k = 0; k < increments.Length; k++)
         {
-            Update(row, Localization.GaspariCohn(distance, _method.HalfWidth), increment);
+            _variables.Find(observations[k].Site.Location, near, first, increments[k].Squares > 0 ? end : first);
+            foreach (var (row, distance) in near)
+            {
+                Update(row, Localization.GaspariCohn(distance, _method.HalfWidth), anomalies[k], increments[k]);
+            }
         }
     }
 
@@ -162,18 +169,18 @@ internal sealed class SerialFilter
         bool localized = double.IsFinite(_method.HalfWidth);
         foreach (int coefficient in localized ? ownCoefficients : default)
         {
-            Update(_states + coefficient, 1, increment);
+            Update(_states + coefficient, 1, _y, increment);
         }
 
         for (int row = localized ? _states + _coefficients : _states; row < Rows.Count; row++)
         {
-            Update(row, 1, increment);
+            Update(row, 1, _y, increment);
         }
     }
 
-    private void Update(int row, double taper, in Increment increment)
+    private void Update(int row, double taper, ReadOnlySpan<double> y, in Increment increment)
     {
-        double squares = Rows.Squares[row], product = Regress(Rows, row, taper, increment);
+        double squares = Rows.Squares[row], product = Regress(Rows, row, taper, y, increment);
         if (InflationSds[row] > 0 && taper * Math.Min(1, Math.Abs(product) / Math.Sqrt(squares * increment.Squares)) is > 0 and var gamma)
         {
             _method.Inflation.Update(ref InflationMeans[row], ref InflationSds[row], _appliedRoots[row], gamma, increment.Seen);
@@ -181,11 +188,11 @@ internal sealed class SerialFilter
     }
 
     /// <summary>Regresses the observation's increments onto one row, and returns the row's inner product with the observation's anomalies.</summary>
-    private double Regress(EnsembleRows rows, int row, double taper, in Increment increment)
+    private static double Regress(EnsembleRows rows, int row, double taper, ReadOnlySpan<double> y, in Increment increment)
     {
         Span<double> anomalies = rows[row];
-        double product = Spans.Dot(_y, anomalies), slope = taper * product / increment.Squares, pull = slope * increment.Shrink;
-        Spans.AddScaled(anomalies, pull, _y);
+        double product = Spans.Dot(y, anomalies), slope = taper * product / increment.Squares, pull = slope * increment.Shrink;
+        Spans.AddScaled(anomalies, pull, y);
         rows.Means[row] += slope * increment.MeanShift;
         rows.Squares[row] = Math.Max(0, rows.Squares[row] + (pull * ((2 * product) + (pull * increment.Squares))));
         return product;

@@ -27,8 +27,8 @@ internal sealed class NeighbourIndex
         }
     }
 
-    /// <summary>Replaces the contents of <paramref name="found"/> with the points within the radius, from number <paramref name="first"/> on.</summary>
-    public void Find(Location at, List<(int Index, double Distance)> found, int first = 0)
+    /// <summary>Replaces the contents of <paramref name="found"/> with the points within the radius, numbered from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    public void Find(Location at, List<(int Index, double Distance)> found, int first = 0, int end = int.MaxValue)
     {
         found.Clear();
         Location centre = _domain.Embed(at);
@@ -42,19 +42,19 @@ internal sealed class NeighbourIndex
                 {
                     if (_cells.TryGetValue((x, y, z), out List<Point>? cell))
                     {
-                        Collect(cell, at, centre, first, found);
+                        Collect(cell, at, centre, first, end, found);
                     }
                 }
             }
         }
     }
 
-    private void Collect(List<Point> cell, Location at, Location centre, int first, List<(int, double)> found)
+    private void Collect(List<Point> cell, Location at, Location centre, int first, int end, List<(int, double)> found)
     {
         foreach (ref readonly Point point in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(cell))
         {
             double dx = point.Embedded.X - centre.X, dy = point.Embedded.Y - centre.Y, dz = point.Embedded.Z - centre.Z;
-            if (point.Index >= first && (dx * dx) + (dy * dy) + (dz * dz) <= _cell * _cell && _domain.Distance(at, point.At) is var distance && distance <= _radius)
+            if (point.Index >= first && point.Index < end && (dx * dx) + (dy * dy) + (dz * dz) <= _cell * _cell && _domain.Distance(at, point.At) is var distance && distance <= _radius)
             {
                 found.Add((point.Index, distance));
             }

@@ -15,13 +15,15 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     private readonly LorenzIII _model;
-    private readonly nint _length, _k, _i, _forcingStride;
+    private readonly nint _length, _k, _i, _forcingMask;
+    private readonly double _alpha, _beta;
     private readonly T* _state, _stage, _x, _w, _sum, _forcing;
 
     private LorenzIIIKernel(LorenzIII model, T* work, bool uniformForcing)
     {
         (_model, _length, _k, _i) = (model, model.Size / T.Count, model.WaveWidth, model.Smoothing);
-        _forcingStride = uniformForcing ? 0 : 1;
+        _forcingMask = uniformForcing ? 0 : -1;
+        (_alpha, _beta) = model.Filter;
         _state = work + _i + 2;
         _stage = _state + _length + (2 * (_i + 2));
         _x = _stage + _length + (_i + 2) + (_k + 2);
@@ -126,7 +128,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     [MethodImpl(Hot)]
     private void Smooth(T* z)
     {
-        var (alpha, slope) = _model.Filter;
+        double alpha = _alpha, slope = _beta;
         nint i = _i;
         T beta = T.All(slope), edge = T.All((alpha - (slope * i)) / 2), minusTwo = T.All(-2), weight = T.All(alpha);
         T x = weight * z[0], t = z[i] - z[0], u = z[i] - z[-i];
@@ -164,11 +166,19 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
             sum += leaving[j];
         }
 
-        for (nint n = 0, length = _length; n < length; n++)
+        // Two points a turn halve the chain of additions that each turn waits for.
+        T* end = output + _length;
+        for (; output + 1 < end; output += 2, leaving += 2, entering += 2)
         {
-            T change = entering[n] - leaving[n];
-            output[n] = T.Fma(half, change, scale * sum);
-            sum += change;
+            T first = entering[0] - leaving[0], second = entering[1] - leaving[1];
+            output[0] = T.Fma(half, first, scale * sum);
+            output[1] = T.Fma(half, second, scale * (sum + first));
+            sum += first + second;
+        }
+
+        if (output < end)
+        {
+            *output = T.Fma(half, *entering - *leaving, scale * sum);
         }
     }
 
@@ -180,7 +190,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     [MethodImpl(Hot)]
     private void Combine(T* z, T* from, T* to, double weight, double reach)
     {
-        nint k = _k, stride = _forcingStride;
+        nint k = _k, forcingMask = _forcingMask;
         T* x = _x, w = _w - (2 * k), wLeaving = _w - (k / 2) - k, xLeaving = _x - (k / 2) + k, forcing = _forcing, state = _state, stage = _stage;
         T sum = default, scale = T.All(1.0 / k), half = T.All(k % 2 == 0 ? 0.5 / k : 0), toWeight = T.All(weight), toReach = T.All(reach);
         for (nint j = 0; j < k; j++)
@@ -191,19 +201,24 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         T b = T.All(_model.SmallScaleFactor), bb = b * b, c = T.All(_model.Coupling);
         T yBehind = z[-1] - x[-1], y = z[0] - x[0];
         T g = T.Fma(bb, y, c * x[0]), outflow = (z[-2] - x[-2]) * T.Fma(bb, yBehind, c * x[-1]);
-        for (nint n = 0, length = _length; n < length; n++, forcing += stride)
+
+        // n and nk count bytes, which spares the loop its index arithmetic. A uniform forcing is one element, and its mask is 0.
+        for (nint n = 0, nk = k * sizeof(T), end = _length * sizeof(T); n < end; n += sizeof(T), nk += sizeof(T))
         {
-            T xAhead = x[n + 1], yAhead = z[n + 1] - xAhead, gAhead = T.Fma(bb, yAhead, c * xAhead);
-            T loss = T.Fma(w[n], w[n + k], T.Fma(b, y, outflow + x[n]));
-            T change = (wLeaving[n + k] * xLeaving[n + k]) - (wLeaving[n] * xLeaving[n]);
-            T rate = T.Fma(half, change, T.Fma(scale, sum, T.Fma(yBehind, gAhead, *forcing))) - loss;
+            T xAhead = At(x, n)[1], yAhead = At(z, n)[1] - xAhead, gAhead = T.Fma(bb, yAhead, c * xAhead);
+            T loss = T.Fma(*At(w, n), *At(w, nk), T.Fma(b, y, outflow + *At(x, n)));
+            T change = (*At(wLeaving, nk) * *At(xLeaving, nk)) - (*At(wLeaving, n) * *At(xLeaving, n));
+            T rate = T.Fma(half, change, T.Fma(scale, sum, T.Fma(yBehind, gAhead, *At(forcing, n & forcingMask)))) - loss;
             sum += change;
             outflow = yBehind * g;
             yBehind = y;
             y = yAhead;
             g = gAhead;
-            stage[n] = T.Fma(toReach, rate, state[n]);
-            to[n] = T.Fma(toWeight, rate, from[n]);
+            *At(stage, n) = T.Fma(toReach, rate, *At(state, n));
+            *At(to, n) = T.Fma(toWeight, rate, *At(from, n));
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T* At(T* values, nint bytes) => (T*)((byte*)values + bytes);
 }

@@ -37,7 +37,8 @@ public class CyclingTests
     [Fact]
     public void ResultsDoNotDependOnThreads()
     {
-        TwinExperiment experiment = Twin with { Method = Filter with { EstimateModelBias = true } };
+        // So many members that the analysis is split between threads too.
+        TwinExperiment experiment = Twin with { Method = Filter with { Members = 1600, EstimateModelBias = true }, Cycles = 8 };
         Assert.Equal(Errors(experiment.Run(new() { Threads = 1 })), Errors(experiment.Run(new() { Threads = 3 })));
     }
 
