@@ -1,5 +1,4 @@
 using System.Numerics;
-using BiasNotebooks.Models;
 
 namespace BiasNotebooks.Tests.Models;
 
