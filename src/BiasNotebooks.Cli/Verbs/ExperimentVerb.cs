@@ -34,11 +34,7 @@ internal static class ExperimentVerb
         verb.SetAction((parsed, cancellation) => Task.Run(() =>
         {
             TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
-            if (parsed.GetValue(threads) is < 1 or > MostThreads)
-            {
-                throw new InputException($"--threads must be from 1 to {MostThreads}, but is {parsed.GetValue(threads)}.");
-            }
-
+            Verb.Refuse(parsed.GetValue(threads) is < 1 or > MostThreads, $"--threads must be from 1 to {MostThreads}, but is {parsed.GetValue(threads)}.");
             var file = ExperimentFile.Load(parsed.GetRequiredValue(path), parsed.GetValue(overrides) ?? []);
             string? target = parsed.GetValue(folder);
             Verb.Refuse(parsed.GetValue(netCdf) && target is null, "--netcdf needs --out.");
