@@ -1,8 +1,9 @@
 // Every notebook starts with "#!import setup.csx". Paths are relative to the notebook's folder.
-// This first part builds the library if it is missing or out of date. It does nothing under "biasnb run", which brings its own.
+// This first part builds the library if it is missing or out of date. Our own kernel and "biasnb run" skip it.
 // "biasnb init" lays out only the second part, with its #r lines pointed at a copy of the library.
 if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
 {
+    var status = display("Loading the library…", "text/plain");
     const string project = "../src/BiasNotebooks.Interactive", output = project + "/bin/Release/net10.0";
     if (!System.IO.Directory.Exists(project))
     {
@@ -15,26 +16,34 @@ if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
     if (!System.IO.File.Exists(output + "/BiasNotebooks.Interactive.dll")
         || new[] { "../src/BiasNotebooks", "../src/BiasNotebooks.Data", project }.Max(folder => Newest(folder, "*.cs")) > Newest(output, "BiasNotebooks*.dll"))
     {
-        System.Console.WriteLine("Building the library.");
+        var clock = System.Diagnostics.Stopwatch.StartNew();
         using var build = System.Diagnostics.Process.Start(
             new System.Diagnostics.ProcessStartInfo("dotnet", $"build {project} -c Release -v q --disable-build-servers")
             {
                 RedirectStandardOutput = true,
                 CreateNoWindow = true,
             });
-        string log = build.StandardOutput.ReadToEnd();
-        build.WaitForExit();
+        var log = build.StandardOutput.ReadToEndAsync();
+        do
+        {
+            status.Update($"Building the library: {clock.Elapsed.TotalSeconds:F0} s so far. The first build also downloads packages.");
+        }
+        while (!build.WaitForExit(1000));
+
         if (build.ExitCode != 0)
         {
             throw new System.Exception(
-                $"The library did not build. Stop all kernels, and run \"dotnet build src/BiasNotebooks.Interactive -c Release\" in the repository's top folder.\n{log}");
+                $"The library did not build. Stop all kernels, and run \"dotnet build src/BiasNotebooks.Interactive -c Release\" in the repository's top folder.\n{log.Result}");
         }
     }
+
+    status.Update("The library is up to date.");
 }
 
 #!csharp
 #r "../src/BiasNotebooks.Interactive/bin/Release/net10.0/BiasNotebooks.Interactive.dll"
 #r "../src/BiasNotebooks.Interactive/bin/Release/net10.0/BiasNotebooks.Data.dll"
+#r "../src/BiasNotebooks.Interactive/bin/Release/net10.0/BiasNotebooks.dll"
 
 using System;
 using System.Collections.Generic;

@@ -19,9 +19,12 @@ jobs:
       - uses: actions/setup-dotnet@v5
         with:
           global-json-file: global.json
-      - name: Install nbconvert, which drives the stock kernel
-        run: sudo apt-get update -qq && sudo apt-get install -y -qq --no-install-recommends jupyter-nbconvert
+      - name: Install micromamba, which fetches JupyterLab
+        uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
+        env:
+          # The browser that works on GitHub's Ubuntu runners.
+          BIASNB_BROWSER: google-chrome
       - uses: actions/upload-pages-artifact@v4
         with:
           path: site

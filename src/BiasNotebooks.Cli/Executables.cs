@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace BiasNotebooks.Cli;
 
@@ -7,6 +9,32 @@ internal static class Executables
 {
     /// <summary>The launcher of the running runtime, which lies in ROOT/shared/Microsoft.NETCore.App/VERSION below it.</summary>
     public static string Dotnet => Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet"));
+
+    /// <summary>This tool's main assembly, which <see cref="Dotnet"/> runs.</summary>
+    public static string Tool => typeof(Executables).Assembly.Location;
+
+    /// <summary>A call of <see cref="Dotnet"/> through UTF-8 pipes. Whatever it starts finds the same .NET, whatever PATH held.</summary>
+    public static ProcessStartInfo DotnetCommand(IEnumerable<string> arguments)
+    {
+        var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        string path = Environment.GetEnvironmentVariable("PATH") ?? "";
+        string root = Path.GetDirectoryName(Dotnet)!;
+        return new ProcessStartInfo(Dotnet, arguments)
+        {
+            CreateNoWindow = true,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            StandardInputEncoding = utf8,
+            StandardOutputEncoding = utf8,
+            StandardErrorEncoding = utf8,
+            Environment =
+            {
+                ["DOTNET_HOST_PATH"] = Dotnet,
+                ["PATH"] = path.Length == 0 ? root : root + Path.PathSeparator + path,
+            },
+        };
+    }
 
     /// <summary>The full path of the first of these programs that is on PATH, if any is.</summary>
     public static string? OnPath(params string[] names)

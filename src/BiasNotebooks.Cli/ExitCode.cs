@@ -29,7 +29,7 @@ internal static class ExitCode
                 error.WriteLine($"error: {problem.Message}");
             }
 
-            string verb = parsed.CommandResult.Command is Verb named ? named.Name + " " : "";
+            string verb = parsed.CommandResult.Command is Verb named ? named.FullName + " " : "";
             error.WriteLine($"See 'biasnb {verb}--help'.");
             return BadInput;
         }

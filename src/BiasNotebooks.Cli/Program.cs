@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text;
 using BiasNotebooks.Cli.Hosting;
+using BiasNotebooks.Cli.Jupyter;
 using BiasNotebooks.Cli.Verbs;
 
 namespace BiasNotebooks.Cli;
@@ -11,9 +12,14 @@ internal static class Program
     private static async Task<int> Main(string[] args)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
-        if (args is [KernelHost.Argument])
+        switch (args)
         {
-            return await KernelHost.ServeAsync();
+            case [KernelHost.Argument, .. var rest]:
+                return await KernelHost.ServeAsync(forEditor: rest.Contains(KernelHost.EditorArgument));
+
+            // Jupyter may add flags of its own.
+            case [KernelProcess.Argument, var connectionFile, .. var rest]:
+                return await KernelProcess.ServeAsync(connectionFile, checkout: rest.FirstOrDefault(Path.IsPathRooted));
         }
 
         Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
@@ -26,6 +32,8 @@ internal static class Program
         var root = new RootCommand("Notebooks and experiments on bias in data assimilation.")
         {
             RunVerb.Create(),
+            KernelVerb.Create(),
+            TidyVerb.Create(),
             InitVerb.Create(),
             ExperimentVerb.Create(),
             DesignVerb.Create(),

@@ -10,8 +10,21 @@ namespace BiasNotebooks.Interactive;
 /// <summary>Prepares a .NET Interactive kernel for the notebooks.</summary>
 public static class Notebook
 {
-    /// <summary>Whether <c>biasnb run</c>, and not an editor, is running the cells.</summary>
-    internal static bool IsHosted => Environment.GetEnvironmentVariable("BIASNB_HOST") == "1";
+    /// <summary>The tool's host, or null under Microsoft's kernels.</summary>
+    internal static CellHost? Host { get; set; }
+
+    /// <summary>Whether an editor, and not <c>biasnb run</c> or a program, is running the code.</summary>
+    internal static bool InEditor { get; private set; }
+
+    /// <summary>
+    /// Ends the cell if it has been interrupted. The library's own long computations do this by themselves; call it in
+    /// a long loop of your own, which could not be stopped otherwise.
+    /// </summary>
+    public static void StopIfInterrupted()
+    {
+        Pulse.Beat();
+        KernelInvocationContext.Current?.CancellationToken.ThrowIfCancellationRequested();
+    }
 
     /// <summary>Sets up charts, tables, claims, progress and number formats, and shows the scale. setup.csx calls this.</summary>
     public static void Start()
@@ -21,6 +34,7 @@ public static class Notebook
         AssemblyLoadContext.Default.Resolving += UseKernelFSharpCore;
 
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        InEditor = Host?.ForEditor ?? KernelInvocationContext.Current is not null;
         Formatters.Register();
         RunOptions.Ambient = () => CellProgress.OptionsForCurrentCell() with { Store = Store() };
         KernelInvocationContext.Current?.DisplayAs(
@@ -35,7 +49,7 @@ public static class Notebook
     {
         "off" => null,
         { Length: > 0 } folder => new(folder),
-        _ => IsHosted ? null : new(".biasnb-store"),
+        _ => InEditor ? new(".biasnb-store") : null,
     };
 
     // The kernel carries an older FSharp.Core than Plotly.NET and Deedle ask for, and a process can hold only one.

@@ -22,15 +22,24 @@ internal static class Chromium
     public static string Require() =>
         Find() ?? throw new InputException($"Chart images need Chromium, Chrome or Edge, and none was found. Install one, or set {Setting} to its path.");
 
-    public static Task<IBrowser> LaunchAsync(string executable)
+    public static Task<IBrowser> LaunchAsync(string executable, params string[] flags)
     {
-        List<string> arguments = ["--disable-background-networking", "--disable-component-update", "--no-pings", "--disable-dev-shm-usage"];
+        List<string> arguments = ["--disable-background-networking", "--disable-component-update", "--no-pings", "--disable-dev-shm-usage", .. flags];
         if (OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess)
         {
             arguments.Add("--no-sandbox"); // Chromium refuses to start as root without it.
         }
 
-        return Puppeteer.LaunchAsync(new LaunchOptions { ExecutablePath = executable, Headless = true, Args = [.. arguments], Timeout = 120_000 });
+        return Puppeteer.LaunchAsync(new LaunchOptions
+        {
+            ExecutablePath = executable,
+            Headless = true,
+            Args = [.. arguments],
+            Timeout = 120_000,
+
+            // The browser ends when its pipe closes, and so with us, even if we are killed.
+            Pipe = true,
+        });
     }
 
     private static IEnumerable<string> UsualPlaces()

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using BiasNotebooks.Cli.Hosting;
 using BiasNotebooks.Data;
 
 namespace BiasNotebooks.Cli.Clusters;
@@ -10,11 +9,10 @@ internal static class SlurmJob
     public const string ScriptFile = "job.sbatch", SettingsFile = "job.toml";
 
     /// <summary>Returns the job's id. The tasks read a copy of the settings, so that editing the file cannot change a queued job.</summary>
-    public static string Submit(ExperimentFile file, string folder, int tasks, int threads, bool netCdf)
+    public static string Submit(ExperimentFile file, OutputFolder output, int tasks, int threads, bool netCdf)
     {
-        string[] command = [Executables.Dotnet, typeof(KernelHost).Assembly.Location, "experiment", SettingsFile, "--out", ".", .. netCdf ? ["--netcdf"] : Array.Empty<string>()];
-        AtomicFile.WriteAllText(Path.Combine(folder, SettingsFile), $"# Read by {ScriptFile}.\n{file.Resolved}");
-        AtomicFile.WriteAllText(Path.Combine(folder, ScriptFile), $$"""
+        string[] command = [Executables.Dotnet, Executables.Tool, "experiment", SettingsFile, "--out", ".", .. netCdf ? ["--netcdf"] : Array.Empty<string>()];
+        string script = $$"""
             #!/bin/sh
             # Submit this from its own folder. Submitting it again computes only the points that are missing.
             #SBATCH --job-name=biasnb
@@ -23,8 +21,14 @@ internal static class SlurmJob
             #SBATCH --output=slurm-%A_%a.log
             exec {{string.Join(' ', command.Select(Quote))}} --threads "${SLURM_CPUS_PER_TASK:-1}"
 
-            """.ReplaceLineEndings("\n"));
+            """.ReplaceLineEndings("\n");
+        output.Write(drafts =>
+        {
+            AtomicFile.WriteAllText(Path.Combine(drafts, SettingsFile), $"# Read by {ScriptFile}.\n{file.Resolved}");
+            AtomicFile.WriteAllText(Path.Combine(drafts, ScriptFile), script);
+        });
 
+        string folder = output.Folder;
         string sbatch = Executables.OnPath("sbatch") ?? throw new InputException($"--slurm: sbatch is not on PATH. {ScriptFile} is in {folder}; submit it from there on the cluster.");
         using Process process = Process.Start(new ProcessStartInfo(sbatch, ["--parsable", ScriptFile]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
         Task<string> errors = process.StandardError.ReadToEndAsync();

@@ -1,131 +1,134 @@
 using System.Diagnostics;
-using System.Reflection;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Threading.Channels;
-using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.Scripting;
-using Microsoft.DotNet.Interactive;
-using Microsoft.DotNet.Interactive.Commands;
-using Microsoft.DotNet.Interactive.CSharp;
-using Microsoft.DotNet.Interactive.Events;
-using Microsoft.DotNet.Interactive.Formatting;
-using Microsoft.DotNet.Interactive.PackageManagement;
+using BiasNotebooks.Interactive;
 
 namespace BiasNotebooks.Cli.Hosting;
 
-/// <summary>The child process: a .NET Interactive kernel that runs the cells it is sent.</summary>
-internal static class KernelHost
+/// <summary>The child process in which cells run, for <c>biasnb run</c> and for editors alike.</summary>
+internal sealed class KernelHost : IDisposable
 {
-    /// <summary>The argument that makes the tool a child.</summary>
+    /// <summary>The argument that makes the tool a host.</summary>
     public const string Argument = "--kernel-host";
 
-    public static async Task<int> ServeAsync()
-    {
-        TextWriter parent = TextWriter.Synchronized(new StreamWriter(Console.OpenStandardOutput()) { AutoFlush = true });
-        ChannelReader<CellRequest> requests = Listen();
-        using CompositeKernel kernel = CreateKernel();
-        using IDisposable subscription = kernel.KernelEvents.Subscribe(happened =>
-        {
-            if (Translate(happened) is { } reply)
-            {
-                parent.WriteLine(reply.ToLine());
-            }
-        });
+    /// <summary>Follows <see cref="Argument"/> when a person, and not a script, is running the cells.</summary>
+    public const string EditorArgument = "--editor";
 
-        await foreach (CellRequest request in requests.ReadAllAsync())
+    private readonly TextWriter parent =
+        TextWriter.Synchronized(new StreamWriter(Console.OpenStandardOutput()) { AutoFlush = true });
+
+    private readonly Channel<HostRequest> requests = Channel.CreateUnbounded<HostRequest>();
+    private readonly CellRunner cells;
+    private volatile bool interrupted, beating;
+
+    private KernelHost() => cells = new CellRunner(Send);
+
+    public static async Task<int> ServeAsync(bool forEditor)
+    {
+        // Ctrl-C and Jupyter's interrupt reach the whole process group. The parent decides what they mean.
+        using var ignored = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
+        using var host = new KernelHost();
+        Notebook.Host = new CellHost(forEditor, line => host.Send(new HostReply(ReplyKind.Progress, line)));
+        Pulse.Listener = host.Beat;
+        Console.SetIn(TextReader.Null);
+        new Thread(host.Listen) { IsBackground = true }.Start();
+        new Thread(host.ReportBeats) { IsBackground = true }.Start();
+        if (forEditor)
         {
-            string? failure = await RunAsync(kernel, request);
-            parent.WriteLine((failure is null ? new CellReply(ReplyKind.Succeeded) : new CellReply(ReplyKind.Failed, failure)).ToLine());
+            CodeAssistance.WarmUp();
+        }
+
+        await foreach (HostRequest request in host.requests.Reader.ReadAllAsync())
+        {
+            host.Send(await host.AnswerAsync(request));
         }
 
         return ExitCode.Success;
     }
 
-    private static ChannelReader<CellRequest> Listen()
+    public void Dispose() => cells.Dispose();
+
+    private async Task<HostReply> AnswerAsync(HostRequest request)
     {
-        var requests = Channel.CreateUnbounded<CellRequest>();
-        Console.SetIn(TextReader.Null);
-        new Thread(() =>
+        try
         {
-            using var input = new StreamReader(Console.OpenStandardInput());
-            while (input.ReadLine() is { } line)
+            return request.Kind switch
             {
-                requests.Writer.TryWrite(JsonSerializer.Deserialize<CellRequest>(line)!);
-            }
-
-            // The input ends when the parent has gone, however it went. A cell may still be running.
-            Process.GetCurrentProcess().Kill();
-        })
-        { IsBackground = true }.Start();
-        return requests.Reader;
-    }
-
-    private static CompositeKernel CreateKernel()
-    {
-        Formatter.DefaultMimeType = HtmlFormatter.MimeType;
-        Formatter.SetPreferredMimeTypesFor(typeof(string), PlainTextFormatter.MimeType);
-        CSharpKernel csharp = new CSharpKernel().UseKernelHelpers().UseWho().UseValueSharing();
-        Optimise(csharp);
-        csharp.UseNugetDirective((target, packages) =>
+                RequestKind.Run => await RunAsync(request),
+                RequestKind.Complete => await CodeAssistance.CompleteAsync(cells.Kernel, request.Code, request.Cursor),
+                RequestKind.Inspect => await CodeAssistance.InspectAsync(cells.Kernel, request.Code, request.Cursor),
+                _ => CodeAssistance.CheckComplete(request.Code),
+            };
+        }
+        catch (Exception problem)
         {
-            target.AddAssemblyReferences(packages.SelectMany(package => package.AssemblyPaths).Select(SetupScript.PreferOwnCopy));
-            return Task.CompletedTask;
-        });
-        var kernel = new CompositeKernel { DefaultKernelName = csharp.Name };
-        kernel.Add(csharp, ["c#", "C#"]);
-        return kernel.UseImportMagicCommand();
-    }
-
-    /// <summary>The kernel compiles cells without optimisation and has no setting for it, though a model may be written in a cell.</summary>
-    private static void Optimise(CSharpKernel kernel)
-    {
-        FieldInfo? field = typeof(CSharpKernel).GetField("_scriptOptions", BindingFlags.Instance | BindingFlags.NonPublic);
-        if (field?.GetValue(kernel) is ScriptOptions options)
-        {
-            field.SetValue(kernel, options.WithOptimizationLevel(OptimizationLevel.Release));
+            // A request that goes wrong must not take the variables with it.
+            return HostReply.Failure(problem.GetType().Name, problem.Message);
         }
     }
 
-    /// <returns>Why the cell failed, or null.</returns>
-    private static async Task<string?> RunAsync(CompositeKernel kernel, CellRequest request)
+    private async Task<HostReply> RunAsync(HostRequest request)
     {
-        if (kernel.FindKernelByName(request.KernelName) is not CSharpKernel)
+        HostReply outcome = await cells.RunAsync(request);
+        if (!interrupted)
         {
-            return $"Only C# cells can be run, but this one is for the {request.KernelName} kernel.";
+            return outcome;
         }
 
-        foreach (string code in SetupScript.Submissions(request.Code))
+        interrupted = false;
+        string reason = outcome.Kind == ReplyKind.Succeeded
+            ? "The cell ran to its end first. Any cells that were waiting have not been run."
+            : "The cell was stopped. The variables of earlier cells are kept.";
+        return HostReply.Failure("Interrupted", reason) with { Places = outcome.Places };
+    }
+
+    // .NET Interactive's own Cancel command abandons a cell, which then runs on. This makes the library unwind it.
+    private void Beat()
+    {
+        if (interrupted)
         {
-            KernelCommandResult result = await kernel.SendAsync(new SubmitCode(code));
-            if (result.Events.OfType<CommandFailed>().FirstOrDefault() is { } failed)
+            throw new OperationCanceledException();
+        }
+
+        // Reading first spares the threads of a run from fighting over the flag.
+        if (!beating)
+        {
+            beating = true;
+        }
+    }
+
+    private void ReportBeats()
+    {
+        while (true)
+        {
+            Thread.Sleep(250);
+            if (beating)
             {
-                return Describe(failed);
+                beating = false;
+                Send(new HostReply(ReplyKind.Alive));
+            }
+        }
+    }
+
+    private void Listen()
+    {
+        using var input = new StreamReader(Console.OpenStandardInput());
+        while (input.ReadLine() is { } line)
+        {
+            HostRequest request = JsonSerializer.Deserialize<HostRequest>(line)!;
+
+            // An interrupt that came just after its cell had ended is forgotten at the next request.
+            interrupted = request.Kind == RequestKind.Interrupt;
+            if (request.Kind != RequestKind.Interrupt)
+            {
+                requests.Writer.TryWrite(request);
             }
         }
 
-        return null;
+        // The input ends when the parent has gone, however it went. A cell may still be running.
+        Process.GetCurrentProcess().Kill();
     }
 
-    private static string Describe(CommandFailed failed)
-    {
-        Exception? cause = failed.Exception;
-        while (cause is AggregateException or TypeInitializationException && cause.InnerException is not null)
-        {
-            cause = cause.InnerException;
-        }
-
-        return cause is null or CodeSubmissionCompilationErrorException ? failed.Message : $"{cause.GetType().Name}: {cause.Message}";
-    }
-
-    private static CellReply? Translate(KernelEvent happened) => happened switch
-    {
-        StandardOutputValueProduced printed => new(ReplyKind.Stdout, string.Concat(printed.FormattedValues.Select(value => value.Value))),
-        StandardErrorValueProduced printed => new(ReplyKind.Stderr, string.Concat(printed.FormattedValues.Select(value => value.Value))),
-        ErrorProduced error => new(ReplyKind.Stderr, error.Message + "\n"),
-        DisplayEvent shown => new(
-            shown is ReturnValueProduced ? ReplyKind.Result : ReplyKind.Display,
-            Data: shown.FormattedValues.DistinctBy(value => value.MimeType).ToDictionary(value => value.MimeType, value => value.Value),
-            DisplayId: shown.ValueId),
-        _ => null,
-    };
+    private void Send(HostReply reply) => parent.WriteLine(reply.ToLine());
 }

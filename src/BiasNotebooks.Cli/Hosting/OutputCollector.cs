@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using BiasNotebooks.Cli.Notebooks;
 
@@ -22,7 +21,11 @@ internal sealed class OutputCollector(string notebookFolder)
     private long displayed;
     private int executionCount;
 
+    public static string Complaint => $"The notebook has displayed more than {DisplayLimit / 1_000_000} MB. Show fewer points or rows.";
+
     public bool IsFull => displayed > DisplayLimit;
+
+    public bool PrintingIsCut => printedInCell > PrintLimit;
 
     public void Begin(Cell cell)
     {
@@ -31,8 +34,13 @@ internal sealed class OutputCollector(string notebookFolder)
         printedInCell = 0;
     }
 
-    public void Add(CellReply reply)
+    public void Add(HostReply reply)
     {
+        if (reply.Kind is ReplyKind.Progress or ReplyKind.Alive)
+        {
+            return;
+        }
+
         if (reply.Kind is ReplyKind.Stdout or ReplyKind.Stderr)
         {
             Print(reply);
@@ -42,7 +50,8 @@ internal sealed class OutputCollector(string notebookFolder)
         FlushPrinted();
         if (reply.Kind == ReplyKind.Failed)
         {
-            string message = Portable(reply.Text).Trim();
+            string reason = reply.ErrorName is null ? reply.Text : $"{reply.ErrorName}: {reply.Text}";
+            string message = Portable(string.Join("\n  ", [reason.Trim(), .. reply.Places]));
             outputs.Add(new JsonObject { ["ename"] = "Error", ["evalue"] = message, ["output_type"] = "error", ["traceback"] = new JsonArray(message) });
         }
         else if (reply.Data is { Count: > 0 })
@@ -51,7 +60,7 @@ internal sealed class OutputCollector(string notebookFolder)
         }
     }
 
-    private void Display(CellReply reply, Dictionary<string, string> values)
+    private void Display(HostReply reply, Dictionary<string, string> values)
     {
         var data = new JsonObject(values.OrderBy(value => value.Key, StringComparer.Ordinal).Select(value => KeyValuePair.Create(value.Key, Stored(value.Key, value.Value))));
         if (reply.DisplayId is not null && displays.TryGetValue(reply.DisplayId, out var shown))
@@ -75,26 +84,12 @@ internal sealed class OutputCollector(string notebookFolder)
         }
     }
 
-    private JsonNode? Stored(string type, string value)
-    {
-        if (!MimeTypes.IsJson(type))
-        {
-            return NotebookJson.Lines(Portable(value));
-        }
+    private JsonNode? Stored(string type, string value) =>
+        MimeTypes.IsJson(type) ? NotebookJson.ParseOrKeep(value) : NotebookJson.Lines(Portable(value));
 
-        try
-        {
-            return JsonNode.Parse(value);
-        }
-        catch (JsonException)
-        {
-            return value;
-        }
-    }
-
-    private void Print(CellReply reply)
+    private void Print(HostReply reply)
     {
-        if (printedInCell > PrintLimit)
+        if (PrintingIsCut)
         {
             return;
         }
@@ -107,7 +102,7 @@ internal sealed class OutputCollector(string notebookFolder)
 
         printed.Append(reply.Text, 0, Math.Min(reply.Text.Length, PrintLimit - printedInCell));
         printedInCell += reply.Text.Length;
-        if (printedInCell > PrintLimit)
+        if (PrintingIsCut)
         {
             printed.Append("\n[cut after ").Append(PrintLimit).Append(" characters]\n");
         }

@@ -11,7 +11,7 @@ internal sealed record ClaimRecord(
     /// <summary>The claim in an output, if it holds one. A claim that cannot be read counts as failed.</summary>
     public static ClaimRecord? From(Cell cell, JsonObject output)
     {
-        if (output["data"].Child(MimeTypes.Claim) is not { } json)
+        if (output["data"].Embedded(MimeTypes.Claim) is not { } json)
         {
             return null;
         }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -21,9 +22,11 @@ internal sealed partial class NotebookFile
     };
 
     private readonly JsonObject root;
+    private readonly string loadedText;
 
-    private NotebookFile(string fullPath, JsonObject root)
+    private NotebookFile(string fullPath, JsonObject root, string loadedText)
     {
+        this.loadedText = loadedText;
         FullPath = fullPath;
         this.root = root;
         Cells = [.. root["cells"]!.AsArray().Select((cell, i) => new Cell(i + 1, cell!.AsObject()))];
@@ -36,6 +39,9 @@ internal sealed partial class NotebookFile
     public string FileName => Path.GetFileName(FullPath);
 
     public string Name => Path.GetFileNameWithoutExtension(FullPath);
+
+    /// <summary>The file that holds the notebook, if its path is a link.</summary>
+    public string LinkTarget => File.ResolveLinkTarget(FullPath, returnFinalTarget: true)?.FullName ?? FullPath;
 
     public IReadOnlyList<Cell> Cells { get; }
 
@@ -54,20 +60,44 @@ internal sealed partial class NotebookFile
             throw new InputException($"{path}: a notebook may have at most {LargestMegabytes} MB. Clear its outputs first.");
         }
 
+        return Parse(path, File.ReadAllText(path));
+    }
+
+    public static NotebookFile Parse(string path, string text)
+    {
         JsonNode? root;
         try
         {
-            root = JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false });
+            root = JsonNode.Parse(text, documentOptions: new() { AllowDuplicateProperties = false });
         }
         catch (JsonException problem)
         {
             throw new InputException($"{path}, line {(problem.LineNumber ?? 0) + 1}: not a notebook, because this is not valid JSON.", problem);
         }
 
-        return Defect(root) is { } defect ? throw new InputException($"{path}: {defect}") : new NotebookFile(Path.GetFullPath(path), root!.AsObject());
+        if (Defect(root) is { } defect)
+        {
+            throw new InputException($"{path}: {defect}");
+        }
+
+        return new NotebookFile(Path.GetFullPath(path), root!.AsObject(), text);
     }
 
-    public NotebookFile Copy() => new(FullPath, root.DeepClone().AsObject());
+    /// <summary>Whether the file, when it was loaded, held just what another notebook would write.</summary>
+    public bool WasLoadedAs(NotebookFile other) => other.ToJson() == loadedText.Replace("\r\n", "\n", StringComparison.Ordinal);
+
+    public NotebookFile Copy() => new(FullPath, root.DeepClone().AsObject(), loadedText);
+
+    public NotebookFile InCommittedForm() => new(FullPath, CommittedForm.Of(root), loadedText);
+
+    /// <summary>Puts another notebook in this one's file, unless somebody has saved that since it was loaded.</summary>
+    /// <returns>Whether it was replaced.</returns>
+    public bool ReplaceWith(NotebookFile replacement)
+    {
+        bool Untouched() => File.Exists(FullPath) && File.ReadAllText(FullPath) == loadedText;
+        byte[] contents = Encoding.UTF8.GetBytes(replacement.ToJson());
+        return Untouched() && AtomicFile.WriteIf(LinkTarget, file => file.Write(contents), Untouched);
+    }
 
     /// <summary>A copy that ends with a cell for each block of C# inside a folded answer.</summary>
     public NotebookFile WithAnswers()
@@ -81,11 +111,11 @@ internal sealed partial class NotebookFile
             }
         }
 
-        return new(FullPath, copy);
+        return new(FullPath, copy, loadedText);
     }
 
     /// <summary>A copy in nbformat 4.5, ready to take new outputs.</summary>
-    public NotebookFile WithoutOutputs(string scale)
+    public NotebookFile WithoutOutputs(string? scale)
     {
         NotebookFile copy = Copy();
         copy.root["nbformat_minor"] = 5;
@@ -100,7 +130,7 @@ internal sealed partial class NotebookFile
             }
 
             cell.Json["id"] = id;
-            EnsureMetadata(cell.Json).Remove("execution"); // Jupyter's timings of an earlier run
+            cell.Json.EnsureMetadata().Remove("execution"); // Jupyter's timings of an earlier run
             if (cell.IsCode)
             {
                 cell.Json["execution_count"] = null;
@@ -113,13 +143,19 @@ internal sealed partial class NotebookFile
 
     public void SetStamp(string? scale, string? resultsHash)
     {
+        if (scale is null)
+        {
+            root.EnsureMetadata().Remove("biasnb");
+            return;
+        }
+
         var stamp = new JsonObject { ["version"] = StampVersion, ["scale"] = scale };
         if (resultsHash is not null)
         {
             stamp["results"] = resultsHash;
         }
 
-        EnsureMetadata(root)["biasnb"] = stamp;
+        root.EnsureMetadata()["biasnb"] = stamp;
     }
 
     /// <summary>The file's text, laid out as Jupyter writes it.</summary>
@@ -128,16 +164,6 @@ internal sealed partial class NotebookFile
     // Even the relaxed encoder escapes no-break spaces and characters beyond U+FFFF, which Jupyter leaves alone.
     private static string Unescape(Match escape) =>
         escape.Groups[1].Success && Convert.ToInt32(escape.Groups[1].Value, 16) is >= 0x80 and var code ? ((char)code).ToString() : escape.Value;
-
-    private static JsonObject EnsureMetadata(JsonObject owner)
-    {
-        if (owner["metadata"] is not JsonObject metadata)
-        {
-            owner["metadata"] = metadata = [];
-        }
-
-        return metadata;
-    }
 
     private static string? Defect(JsonNode? root)
     {

@@ -25,6 +25,34 @@ internal static partial class NotebookJson
     /// <summary>Text as an array of lines, which keeps differences between versions small.</summary>
     public static JsonArray Lines(string text) => [.. Line().Matches(text).Select(line => JsonValue.Create(line.Value))];
 
+    /// <summary>The JSON in a text, or the text itself if it is not JSON.</summary>
+    public static JsonNode? ParseOrKeep(string text)
+    {
+        try
+        {
+            return JsonNode.Parse(text);
+        }
+        catch (JsonException)
+        {
+            return text;
+        }
+    }
+
+    /// <summary>An object, which Microsoft's kernel stores as a string of JSON.</summary>
+    public static JsonNode? Embedded(this JsonNode? node, string key) =>
+        node.Text(key) is { } text ? ParseOrKeep(text) : node.Child(key);
+
+    /// <summary>The metadata of a notebook or cell, which is made if it is missing.</summary>
+    public static JsonObject EnsureMetadata(this JsonObject owner)
+    {
+        if (owner["metadata"] is not JsonObject metadata)
+        {
+            owner["metadata"] = metadata = [];
+        }
+
+        return metadata;
+    }
+
     private static bool IsString(JsonNode? node) => node?.GetValueKind() == JsonValueKind.String;
 
     [GeneratedRegex(@"[^\n]*\n|[^\n]+")]

@@ -7,20 +7,22 @@ using BiasNotebooks.Data;
 
 namespace BiasNotebooks.Cli.Site;
 
+/// <summary>The contents of KaTeX's files, by their paths from the site's root.</summary>
+internal sealed class KatexFiles : Dictionary<string, byte[]>;
+
 /// <summary>Provides KaTeX: copied into the site from npm where that works, and otherwise linked.</summary>
 internal static partial class Katex
 {
     public const string Linked = $"https://cdn.jsdelivr.net/npm/katex@{Version}/dist/";
+    public const string Copied = "assets/katex/";
 
     private const string Version = "0.19.1";
-    private const string Copied = "assets/katex/";
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    /// <returns>The address of KaTeX's folder: <see cref="Linked"/>, or a path from the site's root.</returns>
-    public static async Task<string> ProvideAsync(string siteFolder, TextWriter log, CancellationToken cancellation)
+    /// <returns>The files to copy, or null if KaTeX must be linked.</returns>
+    public static async Task<KatexFiles?> ProvideAsync(TextWriter log, CancellationToken cancellation)
     {
-        string data = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
-        string archive = Path.Combine(data.Length > 0 ? data : siteFolder, "biasnb", $"katex-{Version}.tgz");
+        string archive = Path.Combine(UserFolders.Cache, $"katex-{Version}.tgz");
         try
         {
             if (!File.Exists(archive))
@@ -28,13 +30,12 @@ internal static partial class Katex
                 await FetchAsync(archive, cancellation);
             }
 
-            Unpack(archive, Path.Combine(siteFolder, Copied));
-            return Copied;
+            return Unpack(archive);
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException or Win32Exception or InvalidDataException or TimeoutException)
         {
             log.WriteLine($"note: KaTeX is linked and not copied, so maths needs a network connection. {problem.Message}");
-            return Linked;
+            return null;
         }
     }
 
@@ -75,21 +76,26 @@ internal static partial class Katex
         }
     }
 
-    private static void Unpack(string archive, string folder)
+    private static KatexFiles Unpack(string archive)
     {
+        KatexFiles files = [];
         using var tar = new TarReader(new GZipStream(File.OpenRead(archive), CompressionMode.Decompress));
         while (tar.GetNextEntry() is { } entry)
         {
             if (Wanted().Match(entry.Name) is { Success: true } wanted && entry.DataStream is { } contents)
             {
-                AtomicFile.Write(Path.Combine(folder, wanted.Groups[1].Value), contents.CopyTo);
+                var bytes = new byte[entry.Length];
+                contents.ReadExactly(bytes);
+                files[Copied + wanted.Groups[1].Value] = bytes;
             }
         }
 
-        if (!File.Exists(Path.Combine(folder, "katex.min.js")))
+        if (!files.ContainsKey(Copied + "katex.min.js"))
         {
             throw new InvalidDataException($"{archive} is damaged; delete it.");
         }
+
+        return files;
     }
 
     [GeneratedRegex(@"^package/(?:dist/)?(LICENSE|katex\.min\.(?:js|css)|fonts/[\w-]+\.woff2)$")]

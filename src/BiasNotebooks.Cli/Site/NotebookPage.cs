@@ -75,7 +75,7 @@ internal sealed class NotebookPage
 
     // HTML that a cell asked to display is its author's program at work, and passes through unchanged.
     private string Richest(JsonNode? data) =>
-        data.Child(MimeTypes.Chart) is JsonObject figure ? Chart(figure)
+        data.Embedded(MimeTypes.Chart) is JsonObject figure ? Chart(figure)
         : data.Text(MimeTypes.Html) is { } html ? html
         : ImageAddress(data) is { } image ? $"<img src=\"{Escape(image)}\" alt=\"{Escape(data.Text(MimeTypes.Plain))}\">"
         : (data.Text("text/markdown") ?? data.Text("text/latex")) is { } text ? markdown.Render(text)

@@ -11,6 +11,9 @@ internal static class PageShell
 {
     private const string ChartStart = "<div class=\"chart\"";
 
+    /// <summary>The files that <see cref="WriteAssets"/> writes.</summary>
+    public static string[] Assets { get; } = ["assets/site.css", "assets/site.js", "assets/plotly.min.js"];
+
     public static string Escape(string? text) => WebUtility.HtmlEncode(text ?? "");
 
     /// <summary>Writes what pages need into <c>assets</c> under a folder.</summary>
@@ -38,7 +41,7 @@ internal static class PageShell
     /// <param name="title">Plain text.</param>
     /// <param name="body">HTML.</param>
     /// <param name="root">The way from the page to the folder that holds <c>assets</c>: empty, or ending in a slash.</param>
-    /// <param name="katex">What <see cref="Katex.ProvideAsync"/> returned, for a page that may hold maths.</param>
+    /// <param name="katex"><see cref="Katex.Copied"/> or <see cref="Katex.Linked"/>, for a page that may hold maths.</param>
     public static string Page(string title, string body, string root = "", string? katex = null)
     {
         string charts = body.Contains(ChartStart, StringComparison.Ordinal) ? $"<script defer src=\"{root}assets/plotly.min.js\"></script>" : "";

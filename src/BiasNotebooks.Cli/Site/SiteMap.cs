@@ -41,8 +41,10 @@ internal sealed partial class SiteMap
     /// <summary>The manual's Markdown files.</summary>
     public IReadOnlyList<string> Documents { get; }
 
-    /// <summary>The file of a source's page.</summary>
-    public string FileOf(string source) => Path.Combine(siteFolder, pages[source]);
+    /// <summary>Every source's page, by its path from the site's root.</summary>
+    public IEnumerable<string> Pages => pages.Values;
+
+    public string PageOf(string source) => pages[source];
 
     /// <summary>The address of a source's page, from the site's root.</summary>
     public string AddressOf(string source) => Address(pages[source]);
@@ -71,6 +73,8 @@ internal sealed partial class SiteMap
         string? file = pages.ContainsKey(target) ? FileOf(target) : Path.Exists(target) && Path.GetExtension(target) != ".ipynb" ? target : null;
         return file is null ? null : Address(Path.GetRelativePath(Path.GetDirectoryName(FileOf(source))!, file)) + (parts.Length > 1 ? "#" + parts[1] : "");
     }
+
+    private string FileOf(string source) => Path.Combine(siteFolder, pages[source]);
 
     private static string Address(string path) => string.Join('/', path.Split('/', Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
 

@@ -5,16 +5,66 @@ using static BiasNotebooks.Cli.Site.PageShell;
 namespace BiasNotebooks.Cli.Site;
 
 /// <summary>Writes a page per notebook, the manual, the index and claims.csv.</summary>
-internal static class SiteWriter
+internal sealed class SiteWriter
 {
-    public static void Write(string folder, IReadOnlyList<NotebookResult> results, string katex)
+    private const string IndexFile = "index.html", ClaimsFile = "claims.csv";
+    private readonly SiteMap map;
+    private readonly OutputFolder output;
+
+    /// <summary>Refuses a folder that cannot take the site. Nothing is written yet.</summary>
+    /// <param name="folder">The site's folder.</param>
+    /// <param name="notebooks">The notebooks that will have pages.</param>
+    /// <param name="withCopies">Whether their executed copies will be written too.</param>
+    public SiteWriter(string folder, IReadOnlyList<NotebookFile> notebooks, bool withCopies)
     {
-        var map = new SiteMap(folder, [.. results.Select(result => result.Notebook)]);
+        map = new SiteMap(folder, notebooks);
+        IEnumerable<string> copies = withCopies ? notebooks.Select(notebook => notebook.FileName) : [];
+        string[] names = [.. copies, .. map.Pages, IndexFile, ClaimsFile, .. Assets];
+        output = OutputFolder.Open(folder, "run", names, [.. notebooks.Select(notebook => notebook.FullPath)]);
+        output.Adopt(PagesIn(folder));
+    }
+
+    public void WriteCopy(NotebookFile executed) =>
+        output.Write(drafts => AtomicFile.WriteAllText(Path.Combine(drafts, executed.FileName), executed.ToJson()));
+
+    /// <summary>Writes the site, and removes the pages of an earlier run that are no longer part of it.</summary>
+    public void Write(IReadOnlyList<NotebookResult> results, KatexFiles? katex)
+    {
+        output.Write(WriteDrafts, last: IndexFile);
+        output.RemoveLeftovers();
+
+        void WriteDrafts(string drafts)
+        {
+            WriteAssets(drafts);
+            foreach (var (name, contents) in katex ?? [])
+            {
+                AtomicFile.Write(Path.Combine(drafts, name), file => file.Write(contents));
+            }
+
+            WritePages(drafts, results, katex is null ? Katex.Linked : Katex.Copied);
+        }
+    }
+
+    /// <summary>The files that may be pages of an earlier run, with their executed copies. A report of another verb is not one.</summary>
+    private static IEnumerable<string> PagesIn(string folder)
+    {
+        string[] subfolders = ["", "docs/"];
+        return from subfolder in subfolders
+               where Directory.Exists(Path.Combine(folder, subfolder))
+               from page in Directory.EnumerateFiles(Path.Combine(folder, subfolder), "*.html")
+               let name = subfolder + Path.GetFileName(page)
+               where name != "report.html"
+               from file in new[] { name, Path.ChangeExtension(name, ".ipynb") }
+               select file;
+    }
+
+    private void WritePages(string folder, IReadOnlyList<NotebookResult> results, string katex)
+    {
         NotebookPage[] pages = [.. results.Select(result => new NotebookPage(result, map))];
         for (int i = 0; i < pages.Length; i++)
         {
             string body = NotebookBody(pages[i], pages.ElementAtOrDefault(i - 1), pages.ElementAtOrDefault(i + 1));
-            AtomicFile.WriteAllText(map.FileOf(results[i].Notebook.FullPath), Page(MarkdownHtml.PlainText(pages[i].TitleHtml), body, katex: katex));
+            AtomicFile.WriteAllText(Path.Combine(folder, map.PageOf(results[i].Notebook.FullPath)), Page(MarkdownHtml.PlainText(pages[i].TitleHtml), body, katex: katex));
         }
 
         var manual = new List<(string Address, string TitleHtml)>();
@@ -23,12 +73,12 @@ internal static class SiteWriter
             var markdown = new MarkdownHtml(link => map.Resolve(document, link));
             string content = markdown.Render(File.ReadAllText(document));
             string title = markdown.Headings.Count > 0 ? markdown.Headings[0].Html : Escape(Path.GetFileNameWithoutExtension(document));
-            AtomicFile.WriteAllText(map.FileOf(document), Page(MarkdownHtml.PlainText(title), Frame("../", "", markdown.Headings, content), "../", katex));
+            AtomicFile.WriteAllText(Path.Combine(folder, map.PageOf(document)), Page(MarkdownHtml.PlainText(title), Frame("../", "", markdown.Headings, content), "../", katex));
             manual.Add((map.AddressOf(document), title));
         }
 
-        AtomicFile.WriteAllText(Path.Combine(folder, "index.html"), Page("BiasNotebooks", IndexPage.Render(pages, manual), katex: katex));
-        CsvWriter.WriteFile(Path.Combine(folder, "claims.csv"), csv =>
+        AtomicFile.WriteAllText(Path.Combine(folder, IndexFile), Page("BiasNotebooks", IndexPage.Render(pages, manual), katex: katex));
+        CsvWriter.WriteFile(Path.Combine(folder, ClaimsFile), csv =>
         {
             csv.Row("source", "id", "scale", "published", "measured", "uncertainty", "status");
             foreach (ClaimRecord claim in results.SelectMany(result => result.Claims))

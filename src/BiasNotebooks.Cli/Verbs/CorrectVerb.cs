@@ -1,5 +1,6 @@
 using System.CommandLine;
 using BiasNotebooks.Cli.Reports;
+using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
 using static BiasNotebooks.Cli.Reports.CorrectionReport;
@@ -41,21 +42,15 @@ internal static class CorrectVerb
             DepartureCorrection settings = options.Settings(parsed);
             var (target, earlier) = (parsed.GetValue(folder), parsed.GetValue(resume));
             CorrectionState? state = earlier is null ? null : CoefficientFile.Load(earlier);
-            if (target is not null)
-            {
-                OutputFolder.Check(target, [CorrectedFile, HistoryFile, CoefficientsFile, ReportFile], [.. files, .. options.References(parsed), earlier]);
-            }
+            string[] names = [CorrectedFile, HistoryFile, CoefficientsFile, ReportFile, .. PageShell.Assets];
+            string?[] inputs = [.. files, .. options.References(parsed), earlier];
+            OutputFolder? results = target is null ? null : OutputFolder.Open(target, "correct", names, inputs);
 
             CorrectionResult result = settings.Run(options.Read(parsed, files, settings, cancellation), state, cancellation);
-            if (target is not null)
+            if (results is not null)
             {
-                Parallel.Invoke(
-                    () => CorrectionTables.SaveCorrected(Path.Combine(target, CorrectedFile), result),
-                    () => CorrectionTables.SaveHistory(Path.Combine(target, HistoryFile), result),
-                    () => CorrectionReport.Write(Path.Combine(target, ReportFile), result));
-
-                // Last, so that no later run resumes from one that did not finish.
-                CoefficientFile.Save(Path.Combine(target, CoefficientsFile), result.State);
+                // The coefficients come last, so that no later run resumes from one that did not finish.
+                results.Write(drafts => Save(drafts, result), last: CoefficientsFile);
                 log.WriteLine($"Wrote {CorrectedFile}, {HistoryFile}, {CoefficientsFile} and {ReportFile} to {target}.");
             }
 
@@ -66,6 +61,12 @@ internal static class CorrectVerb
         }, cancellation));
         return verb;
     }
+
+    private static void Save(string folder, CorrectionResult result) => Parallel.Invoke(
+        () => CorrectionTables.SaveCorrected(Path.Combine(folder, CorrectedFile), result),
+        () => CorrectionTables.SaveHistory(Path.Combine(folder, HistoryFile), result),
+        () => CorrectionReport.Write(Path.Combine(folder, ReportFile), result),
+        () => CoefficientFile.Save(Path.Combine(folder, CoefficientsFile), result.State));
 
     private static void PrintJson(TextWriter output, CorrectionResult result)
     {

@@ -11,7 +11,7 @@ namespace BiasNotebooks.Cli.Verbs;
 internal static class ExperimentVerb
 {
     public const string SettingsFile = "settings.toml";
-    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv";
+    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv", SeriesFile = "series.nc";
     private const int MostThreads = 1024;
 
     public static Verb Create()
@@ -35,21 +35,15 @@ internal static class ExperimentVerb
         {
             TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
             Verb.Refuse(parsed.GetValue(threads) is < 1 or > MostThreads, $"--threads must be from 1 to {MostThreads}, but is {parsed.GetValue(threads)}.");
-            var file = ExperimentFile.Load(parsed.GetRequiredValue(path), parsed.GetValue(overrides) ?? []);
+            string source = parsed.GetRequiredValue(path);
+            var file = ExperimentFile.Load(source, parsed.GetValue(overrides) ?? []);
             string? target = parsed.GetValue(folder);
             Verb.Refuse(parsed.GetValue(netCdf) && target is null, "--netcdf needs --out.");
             Verb.Refuse(!file.IsSweep && (parsed.GetValue(part), parsed.GetValue(slurm)) != (null, null), "--part and --slurm need a file with a [sweep].");
             Verb.Refuse(parsed.GetValue(part) is not null && parsed.GetValue(slurm) is not null, "--part cannot be used with --slurm, which assigns the parts.");
-            if (target is not null)
-            {
-                // The folder is made before the run, so that a long run is not lost to a bad path.
-                string[] names = parsed.GetValue(slurm) is null ? [SummaryFile, CyclesFile, SettingsFile, SweepRun.TableFile] : [SettingsFile, SlurmJob.SettingsFile];
-                OutputFolder.Check(target, names, parsed.GetRequiredValue(path));
-                Directory.CreateDirectory(target);
-            }
 
             var options = new RunOptions { Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount, Cancellation = cancellation };
-            var sweep = new SweepRun(file, target, parsed.GetValue(netCdf), parsed.GetValue(json), output, log);
+            var sweep = new SweepRun(file, source, target, parsed.GetValue(netCdf), parsed.GetValue(json), output, log);
             if (parsed.GetValue(slurm) is { } tasks)
             {
                 sweep.Submit(tasks, parsed.GetValue(threads) ?? 1);
@@ -62,21 +56,16 @@ internal static class ExperimentVerb
                 return ExitCode.Success;
             }
 
+            string[] names = parsed.GetValue(netCdf) ? [SummaryFile, CyclesFile, SettingsFile, SeriesFile] : [SummaryFile, CyclesFile, SettingsFile];
+            OutputFolder? results = target is null ? null : OutputFolder.Open(target, "experiment", names, source);
             log.WriteLine("Spinning up.");
             TwinExperiment experiment = file.ToExperiment(options) with { KeepFields = parsed.GetValue(netCdf) };
             log.WriteLine($"Running {experiment.Cycles} cycles{(experiment.Realisations > 1 ? $" in each of {experiment.Realisations} realisations" : "")}.");
             TwinResult result = experiment.Run(options with { Progress = new ProgressLog(log) });
-            if (target is not null)
+            if (results is not null)
             {
-                ResultTables.WriteCycles(result, Path.Combine(target, CyclesFile));
-                ResultTables.WriteSummary(result, Path.Combine(target, SummaryFile));
-                AtomicFile.WriteAllText(Path.Combine(target, SettingsFile), file.Resolved);
+                results.Write(drafts => Save(drafts, file, result, parsed.GetValue(netCdf)), last: SummaryFile);
                 log.WriteLine($"Wrote {SummaryFile}, {CyclesFile} and {SettingsFile} to {target}.");
-            }
-
-            if (parsed.GetValue(netCdf))
-            {
-                result.SaveNetCdf(Path.Combine(target!, "series.nc"));
             }
 
             Action<TextWriter, TwinExperiment, TwinResult> print = parsed.GetValue(json) ? PrintJson : PrintTable;
@@ -85,6 +74,17 @@ internal static class ExperimentVerb
             return ExitCode.Success;
         }, cancellation));
         return verb;
+    }
+
+    private static void Save(string folder, ExperimentFile file, TwinResult result, bool netCdf)
+    {
+        ResultTables.WriteCycles(result, Path.Combine(folder, CyclesFile));
+        ResultTables.WriteSummary(result, Path.Combine(folder, SummaryFile));
+        AtomicFile.WriteAllText(Path.Combine(folder, SettingsFile), file.Resolved);
+        if (netCdf)
+        {
+            result.SaveNetCdf(Path.Combine(folder, SeriesFile));
+        }
     }
 
     private static void PrintJson(TextWriter output, TwinExperiment experiment, TwinResult result)

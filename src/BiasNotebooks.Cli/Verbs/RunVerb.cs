@@ -18,7 +18,7 @@ internal static class RunVerb
         var scale = new Option<string>("--scale") { Description = "quick cuts cycles and realisations; paper is the published size.", DefaultValueFactory = _ => "quick" };
         scale.AcceptOnlyFromAmong("quick", "paper");
         var folder = new Option<string>("--out") { Description = "Where the site goes.", HelpName = "DIR", DefaultValueFactory = _ => "site" };
-        var timeout = new Option<double?>("--timeout") { Description = "Time limit for each notebook. [default: 900 at quick scale, 7200 at paper]", HelpName = "SECONDS" };
+        var timeout = new Option<double?>("--timeout") { Description = "Time limit for each notebook. [default: none while it makes progress]", HelpName = "SECONDS" };
         var jobs = new Option<int>("--jobs") { Description = "Notebooks to run at once.", HelpName = "N", DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount) };
         var update = new Option<bool>("--update") { Description = "Write changed outputs back into the notebooks, with charts as images. Needs Chromium, Chrome or Edge." };
         var stored = new Option<bool>("--no-execute") { Description = "Render the outputs that the notebooks already hold." };
@@ -41,7 +41,7 @@ internal static class RunVerb
             Verb.Refuse(parsed.GetValue(answers) && (parsed.GetValue(update) || parsed.GetValue(stored)), "--answers adds cells to run, so it cannot be used with --update or --no-execute.");
             Verb.Refuse(string.IsNullOrWhiteSpace(parsed.GetValue(folder)), "--out needs the name of a folder.");
             var settings = new Settings(
-                parsed.GetValue(paths) ?? [], chosenScale, Path.GetFullPath(parsed.GetRequiredValue(folder)), TimeSpan.FromSeconds(seconds),
+                parsed.GetValue(paths) ?? [], chosenScale, Path.GetFullPath(parsed.GetRequiredValue(folder)), new TimeLimit(TimeSpan.FromSeconds(seconds), SinceProgress: parsed.GetValue(timeout) is null),
                 parsed.GetValue(jobs), parsed.GetValue(update), !parsed.GetValue(stored), parsed.GetValue(answers), parsed.GetValue(json));
             return RunAsync(settings, parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error, cancellation);
         });
@@ -50,13 +50,18 @@ internal static class RunVerb
 
     private static async Task<int> RunAsync(Settings settings, TextWriter output, TextWriter log, CancellationToken cancellation)
     {
-        IReadOnlyList<NotebookFile> notebooks = NotebookFinder.Load(settings.Paths, Environment.CurrentDirectory);
+        IReadOnlyList<NotebookFile> notebooks = NotebookFinder.Load(settings.Sources, Environment.CurrentDirectory);
         Verb.Refuse(File.Exists(settings.Folder), $"--out {settings.Folder}: this is a file, and the site needs a folder.");
-        NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => OutputFolder.SamePlace(notebook.Folder, settings.Folder));
+        NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => Paths.SamePlace(notebook.Folder, settings.Folder));
         Verb.Refuse(settings.Execute && overwritten is not null, $"--out {settings.Folder}: the executed copy would replace {overwritten?.FileName}. Choose another folder.");
+        var site = new SiteWriter(settings.Folder, notebooks, withCopies: settings.Execute);
+        foreach (NotebookFile notebook in notebooks.Where(_ => settings.Update))
+        {
+            Paths.RequireWritable(Path.GetDirectoryName(notebook.LinkTarget)!);
+        }
+
         await using ChartCamera? camera = settings.Update ? new ChartCamera(Chromium.Require()) : null;
-        PageShell.WriteAssets(settings.Folder);
-        Task<string> katex = Katex.ProvideAsync(settings.Folder, log, cancellation);
+        Task<KatexFiles?> katex = Katex.ProvideAsync(log, cancellation);
 
         var results = new NotebookResult[notebooks.Count];
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = settings.Jobs, CancellationToken = cancellation };
@@ -69,12 +74,12 @@ internal static class RunVerb
             }
 
             log.WriteLine($"[{i + 1}/{notebooks.Count}] {notebooks[i].FileName}: running at {settings.Scale} scale");
-            results[i] = await NotebookProcess.RunAsync(settings.Answers ? notebooks[i].WithAnswers() : notebooks[i], settings.Scale, settings.Timeout, log, token);
+            results[i] = await NotebookProcess.RunAsync(settings.Answers ? notebooks[i].WithAnswers() : notebooks[i], settings.Scale, settings.Limit, log, token);
             log.WriteLine($"[{i + 1}/{notebooks.Count}] {notebooks[i].FileName}: {(results[i].Passed ? "passed in" : "FAILED after")} {results[i].Elapsed.TotalSeconds:F1} s");
-            AtomicFile.WriteAllText(Path.Combine(settings.Folder, notebooks[i].FileName), results[i].Notebook.ToJson());
+            site.WriteCopy(results[i].Notebook);
         });
 
-        SiteWriter.Write(settings.Folder, results, await katex);
+        site.Write(results, await katex);
         foreach (NotebookResult result in results)
         {
             foreach (Failure failure in result.Failures)
@@ -88,7 +93,7 @@ internal static class RunVerb
         {
             foreach ((NotebookFile source, NotebookResult result) in notebooks.Zip(results))
             {
-                if (await NotebookUpdater.UpdateAsync(source, result, camera, log, cancellation))
+                if (await NotebookUpdater.UpdateAsync(source, result, camera.PngAsync, log, cancellation))
                 {
                     updated.Add(source.FileName);
                 }
@@ -137,5 +142,5 @@ internal static class RunVerb
         output.WriteLine($"Open {index}");
     }
 
-    private sealed record Settings(string[] Paths, string Scale, string Folder, TimeSpan Timeout, int Jobs, bool Update, bool Execute, bool Answers, bool Json);
+    private sealed record Settings(string[] Sources, string Scale, string Folder, TimeLimit Limit, int Jobs, bool Update, bool Execute, bool Answers, bool Json);
 }

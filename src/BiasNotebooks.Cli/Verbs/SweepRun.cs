@@ -6,14 +6,17 @@ using BiasNotebooks.Experiments;
 namespace BiasNotebooks.Cli.Verbs;
 
 /// <summary><c>biasnb experiment</c> on a file that has a [sweep].</summary>
-internal sealed record SweepRun(ExperimentFile File, string? Folder, bool NetCdf, bool Json, TextWriter Output, TextWriter Log)
+internal sealed record SweepRun(ExperimentFile File, string Source, string? Folder, bool NetCdf, bool Json, TextWriter Output, TextWriter Log)
 {
     public const string TableFile = "sweep.csv";
 
     public void Submit(int tasks, int threads)
     {
         tasks = Math.Min(Require.AtLeast(tasks, 1, "--slurm"), File.Grid.Count);
-        string job = SlurmJob.Submit(File, SharedFolder("--slurm"), tasks, threads, NetCdf);
+        string folder = SharedFolder("--slurm");
+        OpenResults(folder); // what the tasks would refuse is refused now
+        var jobFiles = OutputFolder.Open(folder, "slurm", [SlurmJob.SettingsFile, SlurmJob.ScriptFile], Source);
+        string job = SlurmJob.Submit(File, jobFiles, tasks, threads, NetCdf);
         if (Json)
         {
             Verb.WriteJson(Output, new { Version = ExperimentFile.ProgramVersion, Complete = false, Job = job, Tasks = tasks });
@@ -26,6 +29,7 @@ internal sealed record SweepRun(ExperimentFile File, string? Folder, bool NetCdf
     public void Run(Part part, RunOptions options)
     {
         string? folder = part.Count > 1 ? SharedFolder("A sweep that is split between processes") : Folder;
+        OutputFolder? results = folder is null ? null : OpenResults(folder);
         var sweep = new FileSweep(File, options with { Store = folder is null ? null : new ResultFolder(Path.Combine(folder, "points")), Progress = new ProgressLog(Log) })
         {
             Export = NetCdf ? Export : null,
@@ -35,10 +39,13 @@ internal sealed record SweepRun(ExperimentFile File, string? Folder, bool NetCdf
         sweep.Compute(missing);
 
         SweepTable? table = sweep.Table();
-        if (table is not null && folder is not null)
+        if (table is not null)
         {
-            table.Save(Path.Combine(folder, TableFile));
-            AtomicFile.WriteAllText(Path.Combine(folder, ExperimentVerb.SettingsFile), File.Resolved);
+            results?.Write(drafts =>
+            {
+                table.Save(Path.Combine(drafts, TableFile));
+                AtomicFile.WriteAllText(Path.Combine(drafts, ExperimentVerb.SettingsFile), File.Resolved);
+            });
         }
 
         Log.WriteLine(table is null ? $"This part is done. The last part to finish writes {TableFile}."
@@ -46,11 +53,31 @@ internal sealed record SweepRun(ExperimentFile File, string? Folder, bool NetCdf
         Print(table, missing.Length);
     }
 
+    private static string SeriesFile(int point) => $"series-{point}.nc";
+
+    private OutputFolder OpenResults(string folder)
+    {
+        var results = OutputFolder.Open(folder, "sweep", [TableFile, ExperimentVerb.SettingsFile], Source);
+        for (int point = 0; NetCdf && point < File.Grid.Count; point++)
+        {
+            if (Path.Exists(Path.Combine(folder, SeriesFile(point))))
+            {
+                OpenSeries(folder, point);
+            }
+        }
+
+        return results;
+    }
+
+    // Several processes write series at once, so each point has a receipt of its own.
+    private OutputFolder OpenSeries(string folder, int point) =>
+        OutputFolder.Open(folder, $"series-{point}", [SeriesFile(point)], Source);
+
     private void Export(int point, TwinResult result)
     {
         if (result.Runs.Any(run => run.Cycles.Count > 0))
         {
-            result.SaveNetCdf(Path.Combine(Folder!, $"series-{point}.nc"));
+            OpenSeries(Folder!, point).Write(drafts => result.SaveNetCdf(Path.Combine(drafts, SeriesFile(point))));
         }
     }
 

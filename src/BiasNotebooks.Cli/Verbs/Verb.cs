@@ -20,6 +20,9 @@ internal sealed class Verb(string name, string description, params string[] exam
 
     public IReadOnlyList<string> Examples => examples;
 
+    /// <summary>The words that call it, such as "kernel install".</summary>
+    public string FullName => Parents.OfType<Verb>().FirstOrDefault() is { } parent ? $"{parent.FullName} {Name}" : Name;
+
     public static Option<bool> JsonOption() => new("--json") { Description = "Print one JSON object instead of a table." };
 
     /// <summary>Ends the verb as bad usage, if <paramref name="wrong"/>.</summary>

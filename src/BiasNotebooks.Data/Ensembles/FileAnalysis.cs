@@ -49,8 +49,8 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
             throw new ArgumentException("Inflation needs an InflationFile, which gives its Mean and Sd.");
         }
 
-        var output = new AnalysisFolder(folder, withBias: BiasFile is not null || EstimateBias.Count > 0);
-        output.Protect(EnsembleFile, ObservationsFile, InflationFile, CoordinatesFile, EquivalentsFile, BiasFile);
+        string?[] inputs = [EnsembleFile, ObservationsFile, InflationFile, CoordinatesFile, EquivalentsFile, BiasFile];
+        var output = new AnalysisFolder(folder, withBias: BiasFile is not null || EstimateBias.Count > 0, inputs);
 
         var (members, labels) = EnsembleInputs.ReadMembers(EnsembleFile, Format);
         int size = members[0].Length;

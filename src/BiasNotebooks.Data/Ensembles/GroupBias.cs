@@ -13,7 +13,7 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
     /// <summary>What identifies a group. Were "Sat" not "sat", its observations would be taken for anchors.</summary>
     public static string KeyOf(string name) => name.Normalize(NormalizationForm.FormKC).Trim().TrimEnd('.').ToUpperInvariant();
 
-    public static void Write(string path, GroupBias[] groups) => AnalysisFolder.WriteJson(path, new Contents(FormatName, Version, groups));
+    public static void Write(string path, GroupBias[] groups) => JsonFile.Write(path, new Contents(FormatName, Version, groups));
 
     public static IReadOnlyList<GroupBias> Read(string path, int members)
     {
@@ -52,10 +52,10 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
             }
 
             var json = JsonElement.Parse(reader.ReadToEnd());
-            var stamp = json.Deserialize<AnalysisFolder.Stamp>(AnalysisFolder.JsonStyle);
+            var stamp = json.Deserialize<AnalysisFolder.Stamp>(JsonFile.Style);
             return stamp?.Format != FormatName ? throw new InputException($"{path}: this is not the bias.json of an analysis.")
                 : stamp.Version != Version ? throw new InputException($"{path}: its format has version {stamp.Version}, and this program reads version {Version}.")
-                : json.Deserialize<Contents>(AnalysisFolder.JsonStyle)!.Groups;
+                : json.Deserialize<Contents>(JsonFile.Style)!.Groups;
         }
         catch (JsonException error)
         {

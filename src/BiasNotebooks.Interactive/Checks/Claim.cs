@@ -12,6 +12,11 @@ internal sealed record Claim(string Source, string Id, string Statement, string 
     public const string Differs = "differs";
     public const string NotChecked = "not-checked";
     public const string Failed = "failed";
+    public const string HoldsHere = "This holds with these settings.";
+    public const string DoesNotHoldHere = "This does not hold with these settings.";
+
+    /// <summary>What a reader who changed the settings is told.</summary>
+    public string? Remark { get; init; }
 
     private string Numbers => $"published: {Published}; measured: {Describe(Measured)}{(Detail == "" ? "" : $" ({Detail})")}";
 
@@ -30,9 +35,9 @@ internal sealed record Claim(string Source, string Id, string Statement, string 
     public string ToHtml() =>
         $"<div class=\"claim\" style=\"margin:4px 0;padding:2px 8px;border-left:3px solid {Colour}\"><code>{Text.Html(Id)}</code> "
         + $"<b style=\"padding:0 6px;border-radius:4px;color:#fff;background:{Colour}\">{Status}</b> "
-        + $"{Text.Html(Statement)}<br><small>{Text.Html(Numbers)}</small></div>";
+        + $"{Text.Html(Statement)}{(Remark is null ? "" : $" <i>{Remark}</i>")}<br><small>{Text.Html(Numbers)}</small></div>";
 
-    public override string ToString() => $"{Id} [{Status}] {Statement}\n  {Numbers}";
+    public override string ToString() => $"{Id} [{Status}] {Statement}{(Remark is null ? "" : " " + Remark)}\n  {Numbers}";
 
     public string ToJson() => JsonSerializer.Serialize(new
     {

@@ -18,10 +18,16 @@ public sealed class Claims
     /// <summary>Whether our system only stands in for the paper's, so that a claim which holds is <c>analogue</c> and not <c>reproduced</c>.</summary>
     public bool Analogue { get; set; }
 
-    /// <summary>Set this to false after changing an experiment: statistical claims are then <c>not-checked</c>. Identities are still checked.</summary>
+    /// <summary>
+    /// Set this to false after changing an experiment: statistical claims are then <c>not-checked</c>, and only say whether
+    /// they hold. Identities are still checked.
+    /// </summary>
     public bool ShippedSettings { get; set; } = true;
 
     internal Action<Claim> Show { get; init; } = claim => claim.Display();
+
+    /// <summary>In an editor any setting may have been changed, so a claim that does not hold is no failure.</summary>
+    internal bool Exploring { get; init; } = Notebook.InEditor;
 
     private string Holds => Analogue ? Claim.Analogue : Claim.Reproduced;
 
@@ -111,14 +117,20 @@ public sealed class Claims
             : ours is var (value, tolerance) && Math.Abs(measured.Value - value) <= tolerance + noise ? (Claim.Differs, $"pinned at {Stated(value)} ± {Stated(tolerance)}")
             : quick && holdsWith(noise) ? (Claim.NotChecked, "too short a run to tell")
             : (Claim.Failed, "");
-        Report(id, statement, published, measured, status, detail == "" || reason == "" ? detail + reason : $"{detail}; {reason}");
+        string? remark = ShippedSettings ? null : holdsWith(0) ? Claim.HoldsHere : Claim.DoesNotHoldHere;
+        Report(id, statement, published, measured, status, detail == "" || reason == "" ? detail + reason : $"{detail}; {reason}", remark);
     }
 
-    private void Report(string id, string statement, string published, Estimate measured, string status, string detail)
+    private void Report(string id, string statement, string published, Estimate measured, string status, string detail, string? remark = null)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(id);
         ArgumentException.ThrowIfNullOrWhiteSpace(statement);
-        Show(new Claim(source, id, statement, Scale.Name, published, measured, status, detail));
+        if (status == Claim.Failed && Exploring)
+        {
+            (status, remark) = (Claim.NotChecked, Claim.DoesNotHoldHere);
+        }
+
+        Show(new Claim(source, id, statement, Scale.Name, published, measured, status, detail) { Remark = remark });
     }
 
     private static Func<double, bool> Within(double value, double low, double high) => slack => value >= low - slack && value <= high + slack;

@@ -17,7 +17,7 @@ internal sealed class CellProgress(Action<string> show, Func<TimeSpan> elapsed) 
     private bool visible;
 
     public static RunOptions OptionsForCurrentCell() => KernelInvocationContext.Current is { } cell
-        ? new() { Cancellation = cell.CancellationToken, Progress = Notebook.IsHosted ? null : Cells.GetValue(cell, For) }
+        ? new() { Cancellation = cell.CancellationToken, Progress = Cells.GetValue(cell, For) }
         : new();
 
     public void Report(double value)
@@ -46,7 +46,7 @@ internal sealed class CellProgress(Action<string> show, Func<TimeSpan> elapsed) 
     {
         var clock = Stopwatch.StartNew();
         DisplayedValue? bar = null;
-        return new(Show, () => clock.Elapsed);
+        return new(Notebook.Host?.ShowProgress ?? Show, () => clock.Elapsed);
 
         void Show(string text)
         {

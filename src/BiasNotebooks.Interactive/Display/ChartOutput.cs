@@ -11,7 +11,30 @@ internal static class ChartOutput
 {
     public const string MimeType = "application/vnd.plotly.v1+json";
     public const string PlotlyScript = "https://cdn.plot.ly/plotly-2.28.0.min.js";
+
+    /// <summary>Where, below its root, a Jupyter server offers the plotly.js that lies beside our kernelspec.</summary>
+    public const string KernelScript = "kernelspecs/biasnb/plotly.min.js";
+
     private const int DefaultHeight = 450;
+
+    // Tries the Jupyter server that shows the notebook, if there is one, and then Plotly's site.
+    private const string Loader = $$"""
+        function draw(figure) {
+          const sources = ['{{PlotlyScript}}'];
+          try {
+            const server = JSON.parse(parent.document.getElementById('jupyter-config-data').textContent);
+            sources.unshift(server.baseUrl + '{{KernelScript}}');
+          } catch {}
+          (function load() {
+            const script = document.createElement('script');
+            script.src = sources.shift();
+            script.onload = () => Plotly.newPlot('chart', figure);
+            script.onerror = () => sources.length ? load() : document.body.append('Could not load plotly.js. To work offline, '
+              + 'run "biasnb kernel install" for JupyterLab, or add the extension Jupyter Notebook Renderers to VS Code.');
+            document.head.append(script);
+          })();
+        }
+        """;
 
     // Escapes < and >, so that no text can end the script element which holds the JSON.
     private static readonly JsonSerializerOptions ScriptSafe = new() { Encoder = JavaScriptEncoder.Default };
@@ -26,10 +49,13 @@ internal static class ChartOutput
     {
         JsonObject figure = Parse(chart);
         figure["config"] = new JsonObject { ["responsive"] = true, ["displaylogo"] = false };
-        string page = $"<!DOCTYPE html><body style='margin:0;background:white'><div id='chart'></div><script src='{PlotlyScript}'></script>"
-            + $"<script>window.Plotly ? Plotly.newPlot('chart', {figure.ToJsonString(ScriptSafe)})"
-            + " : document.body.append('Could not load plotly.js. Offline, use the Jupyter Notebook Renderers extension or biasnb run.')</script>";
-        return $"<iframe style=\"width:100%;max-width:900px;border:0\" height=\"{figure["layout"]!["height"]}\" srcdoc=\"{WebUtility.HtmlEncode(page)}\"></iframe>";
+        string page = "<!DOCTYPE html><body style='margin:0;background:white'><div id='chart'></div>"
+            + $"<script>{Loader.ReplaceLineEndings(" ")} draw({figure.ToJsonString(ScriptSafe)})</script>";
+
+        const string Style = "width:100%;max-width:900px;border:0";
+        string title = WebUtility.HtmlEncode(Title(chart));
+        return $"<iframe title=\"{title}\" style=\"{Style}\" height=\"{figure["layout"]!["height"]}\" "
+            + $"srcdoc=\"{WebUtility.HtmlEncode(page)}\"></iframe>";
     }
 
     private static JsonObject Parse(GenericChart chart)

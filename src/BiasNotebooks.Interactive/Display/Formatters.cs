@@ -32,7 +32,7 @@ internal static class Formatters
     private static void Chart<T>(Func<T, GenericChart> chart, Func<T, string> title) => Add<T>(
     [
         (ChartOutput.MimeType, value => ChartOutput.Json(chart(value))),
-        .. Notebook.IsHosted ? [] : new (string, Func<T, string>)[] { (Html, value => ChartOutput.Html(chart(value))) },
+        .. Notebook.InEditor ? new (string, Func<T, string>)[] { (Html, value => ChartOutput.Html(chart(value))) } : [],
         (Plain, title),
     ]);
 

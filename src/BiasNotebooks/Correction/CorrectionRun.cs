@@ -35,6 +35,7 @@ internal sealed class CorrectionRun(DepartureCorrection settings, DepartureTable
         Block[]? closed = null;
         foreach (Range range in windows)
         {
+            Pulse.Beat();
             cancellation.ThrowIfCancellationRequested();
             ReadOnlySpan<int> rows = order.AsSpan(range);
             long window = settings.WindowOf(table.Row(rows[0]).Time);

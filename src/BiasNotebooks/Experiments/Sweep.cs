@@ -74,6 +74,7 @@ public static class Sweep
 
         public void Tick()
         {
+            Pulse.Beat();
             options.Cancellation.ThrowIfCancellationRequested();
             long done = Interlocked.Increment(ref _done);
             if (done < total && done % ((total / 500) + 1) == 0)

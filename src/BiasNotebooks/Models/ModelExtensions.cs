@@ -65,14 +65,22 @@ public static class ModelExtensions
 
     internal static void AdvanceInPlace(this IModel model, Span<double> state, double time, int steps, ReadOnlySpan<double> correction)
     {
-        if (steps > 0 && model is ICorrectableModel correctable)
+        const int StepsBetweenBeats = 256;
+        if (model is ICorrectableModel correctable)
         {
-            correctable.Advance(state, time, steps, correction);
+            for (long done = 0; done < steps; done += StepsBetweenBeats)
+            {
+                Pulse.Beat();
+                int stretch = (int)Math.Min(StepsBetweenBeats, steps - done);
+                correctable.Advance(state, time + (done * model.TimeStep), stretch, correction);
+            }
+
             return;
         }
 
         for (int step = 0; step < steps; step++)
         {
+            Pulse.Beat();
             model.Advance(state, time + (step * model.TimeStep));
             Spans.AddScaled(state, model.TimeStep, correction);
         }

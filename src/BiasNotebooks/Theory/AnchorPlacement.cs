@@ -78,11 +78,13 @@ public sealed class AnchorPlacement
         Add(first);
         while (chosen.Count < count)
         {
+            Pulse.Beat();
             Add(Best());
         }
 
         for (int unchanged = 0, swaps = 0; unchanged < count && swaps < 20 * count; swaps++)
         {
+            Pulse.Beat();
             // Observing again with the negative of the variance undoes an observation.
             int oldest = chosen[0];
             posterior.Observe(oldest, -_errorVariance);

@@ -51,6 +51,7 @@ public sealed class Equilibrium
     {
         for (int doubling = 0; doubling < 64 && cycle.FrobeniusNorm() > 1e-9; doubling++)
         {
+            Pulse.Beat();
             noise += (cycle * noise).TransposeAndMultiply(cycle);
             cycle *= cycle;
         }

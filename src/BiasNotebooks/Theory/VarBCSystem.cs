@@ -133,6 +133,7 @@ public sealed class VarBCSystem
         List<ErrorStatistics> analyses = [AnalysisError(background)];
         foreach (LinearForecast forecast in forecasts)
         {
+            Pulse.Beat();
             analyses.Add(AnalysisError(forecast.Apply(analyses[^1])));
         }
 

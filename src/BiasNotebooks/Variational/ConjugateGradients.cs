@@ -14,6 +14,7 @@ internal static class ConjugateGradients
         double length = Length(residual), previous = 1;
         for (; iterations < mostIterations && length > target; iterations++)
         {
+            Pulse.Beat();
             TensorPrimitives.Multiply(residual, preconditioner, scaled);
             double current = Spans.Dot(residual, scaled);
             Spans.AddScaled(scaled, current / previous, direction);

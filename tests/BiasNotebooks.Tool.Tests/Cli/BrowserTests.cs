@@ -67,7 +67,7 @@ public sealed class BrowserTests(SampleRun sample)
         using var files = new Workspace();
         await using var camera = new ChartCamera(Chromium.Require());
         Task<bool> UpdateAsync(NotebookFile source, string executed) => NotebookUpdater.UpdateAsync(
-            source, NotebookResult.FromStored(NotebookFile.Load(sample.Files[executed])), camera, TextWriter.Null, CancellationToken.None);
+            source, NotebookResult.FromStored(NotebookFile.Load(sample.Files[executed])), camera.PngAsync, TextWriter.Null, CancellationToken.None);
 
         const string Good = "site/03-good #1.ipynb";
         string path = files.Write("mine.ipynb", sample.Files.Read("notebooks/03-good #1.ipynb"));

@@ -1,0 +1,99 @@
+using BiasNotebooks.Cli.Notebooks;
+using BiasNotebooks.Tool.Tests.Cli;
+
+namespace BiasNotebooks.Tool.Tests.Editors;
+
+[Trait("Kind", "Editor")]
+public sealed class JupyterLabTests : IDisposable
+{
+    private const string Notebook = "notebooks/01-start-here.ipynb";
+    private const string Trace = ".main-svg .scatterlayer .trace";
+    private const string LastOutput = "JSON.stringify(cells.at(-1).outputs)";
+    private readonly Workspace files = new();
+
+    public void Dispose() => files.Dispose();
+
+    [JupyterLabFact]
+    public async Task AReaderRunsInterruptsAndSavesAndTheToolTakesTheSavedFile()
+    {
+        await using (JupyterLab lab = await OpenAndRunAllAsync(withPlotly: false, "JupyterLab Light"))
+        {
+            await lab.UntilAsync($"[...document.querySelectorAll('.jp-OutputArea iframe')].filter(frame => frame.contentDocument.querySelector('{Trace}')).length == 3");
+
+            // The first exercise, done by changing the setting, which no claim was told about.
+            await lab.RunAsync("""
+                var warm = (cold with { Model = new Relaxation(Climate: 2), Network = new ObservingNetwork(satellite), Method = methods["VarBC"] }).Run();
+                claims.Near("warm", "The analysis ends at −2.", -2, warm.Score(c => c.AnalysisBias), tolerance: 0.1);
+                """);
+            await lab.UntilAsync($"{LastOutput}.includes('does not hold with these settings')");
+
+            await lab.RunAsync("(experiment with { StepsPerCycle = 100_000_000 }).Run()");
+            await lab.UntilAsync("notebook.sessionContext.session.kernel.status == 'busy' && cells.at(-1).execution_count !== undefined");
+            await Task.Delay(3000);
+            await lab.CommandAsync("notebook:interrupt-kernel");
+            await lab.UntilAsync($"{LastOutput}.includes('The cell was stopped')");
+            await lab.RunAsync("$\"The gain is {K}.\"");
+            await lab.UntilAsync($"{LastOutput}.includes('The gain is 0.5.')");
+            await PhotographAsync(lab, "light");
+
+            // The reader throws the three trials away.
+            await lab.UntilAsync("notebook.model.sharedModel.deleteCellRange(cells.length - 3, cells.length) ?? true");
+            await lab.CommandAsync("docmanager:save");
+            await lab.UntilAsync("!notebook.model.dirty");
+        }
+
+        string saved = files.Read(Notebook);
+        Assert.Contains(MimeTypes.Chart, saved);
+        Assert.InRange(saved.Length, 0, 2_000_000); // plotly.js alone is larger
+        foreach (string[] flags in new string[][] { ["--no-execute"], [], ["--update"] })
+        {
+            ToolRun run = await ToolRun.OfAsync(["run", files[Notebook], "--out", files["site"], .. flags]);
+            Assert.True(run.ExitCode == 0, run.Error);
+            Assert.Contains("4 reproduced", run.Output);
+        }
+
+        Assert.DoesNotContain(MimeTypes.Chart, files.Read(Notebook));
+    }
+
+    [JupyterLabFact]
+    public async Task PythonsPlotlyDrawsTheChartsToo()
+    {
+        await using JupyterLab lab = await OpenAndRunAllAsync(withPlotly: true, "JupyterLab Dark");
+        await lab.UntilAsync($"[...document.querySelectorAll('.js-plotly-plot')].filter(chart => chart.querySelector('{Trace}')).length == 3");
+        await PhotographAsync(lab, "dark");
+        Assert.Empty(await lab.Page.QuerySelectorAllAsync(".jp-OutputArea iframe"));
+    }
+
+    private static async Task PhotographAsync(JupyterLab lab, string name)
+    {
+        if (Environment.GetEnvironmentVariable("BIASNB_SCREENSHOTS") is { Length: > 0 } folder)
+        {
+            await lab.Page.ScreenshotAsync(Path.Combine(folder, $"jupyterlab-{name}.png"));
+        }
+    }
+
+    private async Task<JupyterLab> OpenAndRunAllAsync(bool withPlotly, string theme)
+    {
+        Assert.Equal(0, (await ToolRun.OfAsync("init", files["."])).ExitCode);
+        Assert.Equal(0, (await ToolRun.OfAsync("kernel", "install", "--prefix", files["."])).ExitCode);
+        JupyterLab lab = await JupyterLab.StartAsync(files["."], withPlotly);
+        try
+        {
+            await lab.CommandAsync("apputils:change-theme", new { theme });
+            await lab.CommandAsync("docmanager:open", new { path = Notebook });
+            await lab.UntilAsync("notebook.sessionContext.session?.kernel?.name == 'biasnb' && notebook.sessionContext.isReady");
+            await lab.CommandAsync("notebook:run-all-cells");
+            await lab.UntilAsync("JSON.stringify(cells).includes('Scale: quick') && cells.every(cell => cell.execution_count !== null)");
+            Assert.Empty(await lab.Page.QuerySelectorAllAsync("[data-mime-type='application/vnd.jupyter.error'], [data-mime-type='application/vnd.jupyter.stderr']"));
+            Assert.Equal(4, (await lab.Page.QuerySelectorAllAsync(".jp-OutputArea .claim")).Length);
+            Assert.Single(await lab.Page.QuerySelectorAllAsync(".jp-OutputArea table"));
+            return lab;
+        }
+        catch
+        {
+            await PhotographAsync(lab, "failure");
+            await lab.DisposeAsync();
+            throw;
+        }
+    }
+}
