@@ -102,6 +102,12 @@ class Interrupts(KernelCase):
     def test_by_message(self):
         self.stop_an_experiment(self.kernel.manager.interrupt_kernel)
 
+    def test_the_request_ends_idle_as_vs_code_expects(self):
+        request = self.kernel.client.session.msg("interrupt_request", {})
+        self.kernel.client.control_channel.send(request)
+        self.kernel.until(request["msg_id"], lambda message: message["content"].get("execution_state") == "idle")
+        self.assertEqual(self.kernel.client.get_control_msg(timeout=30)["content"]["status"], "ok")
+
     def test_by_signal_to_the_group(self):
         self.stop_an_experiment(lambda: self.kernel.manager.signal_kernel(signal.SIGINT))
 

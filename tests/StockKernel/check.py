@@ -1,4 +1,4 @@
-"""Executes smoke.ipynb under the stock kernel and checks what an editor would be sent. Run by .ci/stock-kernel."""
+"""Executes smoke.ipynb and notebook 1 under the stock kernel and checks what an editor would be sent. Run by .ci/stock-kernel."""
 import json
 import sys
 from pathlib import Path
@@ -14,10 +14,15 @@ spec = json.loads(spec_path.read_text(encoding="utf-8-sig"))
 spec["argv"].append("--http-local-only")
 spec_path.write_text(json.dumps(spec))
 
-notebook = nbformat.read(here / "smoke.ipynb", as_version=4)
-ExecutePreprocessor(timeout=180).preprocess(notebook, {"metadata": {"path": str(here.parent.parent / "notebooks")}})
-nbformat.write(notebook, work / "smoke.ipynb")
-nbformat.validate(notebook)
+notebooks = here.parent.parent / "notebooks"
+
+
+def execute(path):
+    notebook = nbformat.read(path, as_version=4)
+    ExecutePreprocessor(timeout=180, kernel_name=".net-csharp").preprocess(notebook, {"metadata": {"path": str(notebooks)}})
+    nbformat.write(notebook, work / path.name)
+    nbformat.validate(notebook)
+    return notebook
 
 
 def only(cell, mime_type):
@@ -27,8 +32,9 @@ def only(cell, mime_type):
     return json.loads(found[0]) if mime_type.endswith("json") else found[0]
 
 
-setup, chart, frame, claim, run = notebook.cells
-assert only(setup, "text/plain").startswith("Scale: quick"), setup.outputs
+setup, chart, frame, claim, run = execute(here / "smoke.ipynb").cells
+status, scale = [output.data["text/plain"] for output in setup.outputs]
+assert status == "The library is up to date." and scale.startswith("Scale: quick"), setup.outputs
 
 figure = only(chart, "application/vnd.plotly.v1+json")
 assert figure["data"][0]["y"] == [1, None, 0.33333] and figure["layout"]["height"] > 0, figure
@@ -41,4 +47,7 @@ result = only(claim, "application/vnd.biasnotebooks.claim+json")
 assert (result["id"], result["status"], result["measured"]) == ("smoke", "reproduced", 1.01), result
 
 assert only(run, "text/plain") == "", f"the progress bar should appear and then be blanked: {run.outputs}"
-print("The stock kernel ran the setup line, a chart, a frame, a claim and a progress bar.")
+
+tutorial = json.dumps(execute(notebooks / "01-start-here.ipynb"))
+assert tutorial.count("[reproduced]") == 4, "notebook 1 should reproduce its four claims"
+print("The stock kernel ran notebook 1, a chart, a frame, a claim and a progress bar.")

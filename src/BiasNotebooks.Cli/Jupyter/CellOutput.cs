@@ -14,12 +14,12 @@ internal sealed class CellOutput : IDisposable
     private readonly Action<string, object> publish;
     private readonly int executionCount;
     private readonly HashSet<string> displayIds;
-    private readonly string progressId = Guid.NewGuid().ToString();
     private readonly StringBuilder printed = new();
     private readonly Lock gate = new();
     private readonly Timer printing;
     private ReplyKind printedTo;
-    private string progress = "";
+    private string? progressId;
+    private bool hasOtherOutput;
 
     /// <param name="publish">Sends a message of some type.</param>
     /// <param name="executionCount">The cell's number in the editor's margin.</param>
@@ -43,10 +43,13 @@ internal sealed class CellOutput : IDisposable
                     ShowProgress(reply.Text);
                     break;
                 case ReplyKind.Display when reply.Data is { Count: > 0 }:
+                    FlushPrinted();
+                    BeginOtherOutput();
                     Display(reply.Data, reply.DisplayId);
                     break;
                 case ReplyKind.Result when reply.Data is { Count: > 0 }:
                     FlushPrinted();
+                    BeginOtherOutput();
                     publish("execute_result", new { execution_count = executionCount, data = Bundle(reply.Data), metadata = new { } });
                     break;
             }
@@ -60,22 +63,34 @@ internal sealed class CellOutput : IDisposable
         lock (gate)
         {
             FlushPrinted();
+            BeginOtherOutput();
             ShowProgress("");
         }
     }
 
     private void ShowProgress(string line)
     {
-        if (line != progress)
+        if (line != "" || progressId is not null)
         {
-            progress = line;
-            Display(new() { [MimeTypes.Plain] = line }, progressId);
+            FlushPrinted();
+            Display(new() { [MimeTypes.Plain] = line }, progressId ??= Guid.NewGuid().ToString());
         }
+    }
+
+    /// <summary>Jupyter can only clear a whole cell. A progress line that stands alone goes that way, and leaves no gap.</summary>
+    private void BeginOtherOutput()
+    {
+        if (!hasOtherOutput && progressId is not null)
+        {
+            publish("clear_output", new { wait = false });
+            progressId = null;
+        }
+
+        hasOtherOutput = true;
     }
 
     private void Display(Dictionary<string, string> forms, string? id)
     {
-        FlushPrinted();
         string type = id is null || displayIds.Add(id) ? "display_data" : "update_display_data";
         object transient = id is null ? new { } : new { display_id = id };
         publish(type, new { data = Bundle(forms), metadata = new { }, transient });
@@ -98,6 +113,7 @@ internal sealed class CellOutput : IDisposable
         {
             if (printed.Length > 0)
             {
+                BeginOtherOutput();
                 publish("stream", new { name = printedTo == ReplyKind.Stderr ? "stderr" : "stdout", text = printed.ToString() });
                 printed.Clear();
             }

@@ -37,13 +37,14 @@ internal sealed class EditorSession : IAsyncDisposable
             host = StartAsync();
         }
 
-        while (!host.IsCompleted)
+        while (await Task.WhenAny(host, interrupted, Task.Delay(500)) != host)
         {
-            receive(new HostReply(ReplyKind.Progress, library.Activity));
-            if (await Task.WhenAny(host, interrupted, Task.Delay(500)) == interrupted)
+            if (interrupted.IsCompleted)
             {
                 return HostReply.Failure("Interrupted", "The cell has not been run. The library is still being prepared.");
             }
+
+            receive(new HostReply(ReplyKind.Progress, library.Activity));
         }
 
         if (host.Exception?.InnerException is { } problem)

@@ -31,9 +31,11 @@ internal sealed class JupyterKernel(Wire wire, EditorSession session)
         switch (request.Type)
         {
             case "interrupt_request":
-                // No status is sent, because "idle" would tell the editor that the cell had stopped.
+                // An editor takes "idle" to mean that the cell has stopped, so that part waits its turn.
+                PublishStatus(request, "busy");
                 session.Interrupt();
                 wire.Reply(request, new { status = "ok" });
+                waiting.Writer.TryWrite(request);
                 break;
             case "shutdown_request":
                 AnswerAtOnce(request, new { status = "ok", restart = request.Flag("restart", otherwise: false) });
@@ -61,7 +63,11 @@ internal sealed class JupyterKernel(Wire wire, EditorSession session)
         {
             bool aborted = toAbort > 0;
             toAbort -= aborted ? 1 : 0;
-            PublishStatus(request, "busy");
+            if (request.Type != "interrupt_request")
+            {
+                PublishStatus(request, "busy");
+            }
+
             object? content = request.Type switch
             {
                 "execute_request" when aborted => new { status = "aborted", execution_count = executionCount },

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 using BiasNotebooks.Data;
 
@@ -21,7 +20,7 @@ internal static class KernelProcess
             var kernel = new JupyterKernel(wire, session);
             using PosixSignalRegistration interrupt = On(PosixSignal.SIGINT, session.Interrupt);
             using PosixSignalRegistration terminate = On(PosixSignal.SIGTERM, kernel.ShutDown);
-            await using Timer? orphaned = WhenJupyterEnds(kernel.ShutDown);
+            await using Timer? orphaned = WhenEditorEnds(kernel.ShutDown);
             await kernel.ServeAsync();
             return ExitCode.Success;
         }
@@ -48,38 +47,30 @@ internal static class KernelProcess
         }
     }
 
-    /// <summary>A Jupyter server that is killed cannot shut its kernels down, so it tells them whom to watch.</summary>
-    private static Timer? WhenJupyterEnds(Action act)
+    /// <summary>An editor that is killed cannot shut its kernels down. They then get another parent.</summary>
+    private static Timer? WhenEditorEnds(Action act)
     {
-        // On Windows the variable holds a handle, and not a process id.
-        if (OperatingSystem.IsWindows() || !int.TryParse(Environment.GetEnvironmentVariable("JPY_PARENT_PID"), out int parent))
+        // A kernel that was started by hand may be meant to outlive its shell.
+        bool byEditor = (Environment.GetEnvironmentVariable("JPY_PARENT_PID") ?? Environment.GetEnvironmentVariable("VSCODE_CWD")) is not null;
+        if (OperatingSystem.IsWindows() || !byEditor)
         {
             return null;
         }
 
-        return IsRunning(parent) ? new Timer(_ => ActIfGone(), null, 1000, 1000) : null;
+        int editor = ParentId();
+        return new Timer(_ => ActIfOrphaned(), null, 1000, 1000);
 
-        void ActIfGone()
+        void ActIfOrphaned()
         {
-            if (!IsRunning(parent))
+            if (ParentId() != editor)
             {
                 act();
             }
         }
     }
 
-    private static bool IsRunning(int id)
-    {
-        try
-        {
-            Process.GetProcessById(id).Dispose();
-            return true;
-        }
-        catch (ArgumentException)
-        {
-            return false;
-        }
-    }
+    [DllImport("libc", EntryPoint = "getppid")]
+    private static extern int ParentId();
 
     [DllImport("libc", EntryPoint = "signal")]
     private static extern nint SetSignalAction(int signal, nint action);

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace BiasNotebooks.Cli.Notebooks;
 
 /// <summary>A notebook with its outputs, and what they say about its claims and failures.</summary>
@@ -24,9 +26,24 @@ internal sealed class NotebookResult
 
     public IReadOnlyList<Failure> Failures { get; }
 
+    /// <summary>The scale of the outputs. An editor leaves our stamp as it was, so what the cells showed comes first.</summary>
+    public string? Scale => Claims.Select(claim => claim.Scale).Distinct().ToArray() switch
+    {
+        [var agreed] => agreed,
+        [] => Notebook.Cells.SelectMany(cell => cell.Outputs).Select(AnnouncedScale).FirstOrDefault(scale => scale is not null) ?? Notebook.Scale,
+        _ => null,
+    };
+
     public bool Passed => Failures.Count == 0;
 
     public static NotebookResult FromStored(NotebookFile notebook) => new(notebook, TimeSpan.Zero);
+
+    private static string? AnnouncedScale(JsonObject output) => output["data"].Text(MimeTypes.Plain)?.Split(' ') switch
+    {
+        ["Scale:", "quick", ..] => "quick",
+        ["Scale:", "paper", ..] => "paper",
+        _ => null,
+    };
 
     private static string Describe(ClaimRecord claim) =>
         $"claim {claim.Source}/{claim.Id} failed: {claim.Statement} (published {claim.Published}{(claim.Measured is { } value ? $", measured {value:G6}" : "")})";

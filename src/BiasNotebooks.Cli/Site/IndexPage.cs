@@ -19,7 +19,7 @@ internal static class IndexPage
         <main class="index">
         <h1>BiasNotebooks</h1>
         <p class="lead">Bias in data assimilation, worked through in C#.</p>
-        <p class="scale">{SiteWriter.DescribeScale(pages.Select(page => page.Result.Notebook.Scale))}</p>
+        <p class="scale">{SiteWriter.DescribeScale(pages.Select(page => page.Result.Scale))}</p>
         <h2 id="notebooks">Notebooks</h2>
         <ol class="notebooks">
         {string.Join('\n', pages.Select(Entry))}

@@ -103,7 +103,7 @@ internal sealed class SiteWriter
         string failures = string.Concat(page.Result.Failures.Select(failure =>
             $"<p class=\"failure\"><a href=\"#cell-{failure.Cell}\">Cell {failure.Cell}</a>: {Escape(failure.Message)}</p>"));
         return Frame("", Link(previous, "prev", "← Previous") + Link(next, "next", "Next →"), page.Headings, $"""
-            <p class="scale">{DescribeScale([page.Result.Notebook.Scale])}</p>
+            <p class="scale">{DescribeScale([page.Result.Scale])}</p>
             {failures}
             {page.Content}
             <nav class="neighbours">{Link(previous, "prev", $"← {previous?.TitleHtml}")}{Link(next, "next", $"{next?.TitleHtml} →")}</nav>

@@ -45,12 +45,13 @@ internal static class KernelVerb
         string library = checkout is null
             ? "Install it again after you update the tool."
             : $"At each start it takes the library from {checkout}.";
-        output.WriteLine($"""
-            Installed the kernel "{Kernelspec.DisplayName}" in {folder}.
-            {library}
+        output.WriteLine($$"""
+            Installed the kernel "{{Kernelspec.DisplayName}}" in {{folder}}.
+            {{library}}
 
-            VS Code:     add the Jupyter extension, open a notebook, and click Select Kernel, Jupyter Kernel…, {Kernelspec.DisplayName}.
-                         Then click Run All. If the kernel is not listed yet, reload the window.
+            VS Code:     add the Jupyter extension, open a notebook, and click Run All. If it asks for a kernel, choose
+                         Jupyter Kernel…, then {{Kernelspec.DisplayName}}. For completion, add this to your user settings:
+                         "jupyter.completionTriggerCharacters": { "csharp": ["."] }
             JupyterLab:  open a notebook, and choose Run, Run All Cells.
             """);
         if (folder != Kernelspec.FolderUnder(prefix: null))

@@ -117,7 +117,7 @@ internal static class RunVerb
                 Notebooks = results.Select(result => new
                 {
                     Name = result.Notebook.FileName,
-                    result.Notebook.Scale,
+                    result.Scale,
                     result.Passed,
                     Seconds = Math.Round(result.Elapsed.TotalSeconds, 2),
                     Updated = updated.Contains(result.Notebook.FileName),

@@ -9,7 +9,7 @@ public sealed class RunTests(SampleRun sample)
     public void AFailingCellIsNamedWithoutAStackTraceAndEndsItsNotebook()
     {
         Assert.Equal(1, sample.Run.ExitCode);
-        Assert.Contains("01-throws.ipynb, cell 4: InvalidOperationException: out of cheese", sample.Run.Error);
+        Assert.Contains("01-throws.ipynb, cell 4: InvalidOperationException: out of cheese\n  line 1 of this cell: throw new", sample.Run.Error);
         Assert.DoesNotContain("   at ", sample.Run.Error + sample.Files.Read("site/01-throws.html"));
         Assert.DoesNotContain("never reached", sample.Files.Read("site/01-throws.ipynb"));
     }

@@ -1,5 +1,8 @@
 using System.Diagnostics;
 using System.Globalization;
+using BiasNotebooks.Cli;
+using BiasNotebooks.Cli.Hosting;
+using BiasNotebooks.Cli.Notebooks;
 
 namespace BiasNotebooks.Tool.Tests.Cli;
 
@@ -16,6 +19,54 @@ public sealed class StoppingTests : IDisposable
         ToolRun run = await ToolRun.OfAsync("run", notebook, "--timeout", "1", "--out", files["site"]);
         Assert.Equal(1, run.ExitCode);
         Assert.Contains("endless.ipynb, cell 2: Stopped at the time limit of 1 s", run.Error);
+    }
+
+    [Fact]
+    public async Task TheDefaultLimitWaitsForProgressAndEndsASilence()
+    {
+        // The loop outlasts the limit, and shows nothing but the library's steps.
+        NotebookFile notebook = NotebookFile.Load(files.Notebook(
+            "slow.ipynb",
+            "1",
+            """
+            var clock = System.Diagnostics.Stopwatch.StartNew();
+            while (clock.Elapsed.TotalSeconds < 22)
+            {
+                BiasNotebooks.Models.ModelExtensions.Forecast(new BiasNotebooks.Models.Lorenz63(), new double[3], 1);
+                System.Threading.Thread.Sleep(100);
+            }
+            """,
+            "System.Threading.Thread.Sleep(-1);"));
+        var limit = new TimeLimit(TimeSpan.FromSeconds(20), SinceProgress: true);
+        NotebookResult result = await NotebookProcess.RunAsync(notebook, "quick", limit, TextWriter.Null, CancellationToken.None);
+        Assert.StartsWith("cell 3: Stopped after 20 s with no sign of progress", Assert.Single(result.Failures).ToString());
+    }
+
+    [BrowserFact]
+    public async Task AKilledUpdateTakesItsBrowserWithIt()
+    {
+        if (!OperatingSystem.IsLinux())
+        {
+            return; // The browser is found through /proc.
+        }
+
+        string notebook = files.Notebook("charts.ipynb", "#!import setup.csx", """for (int i = 0; i < 500; i++) new Figure("A").Line("a", [1.0, i]).Display();""");
+        ProcessStartInfo start = Executables.DotnetCommand([Executables.Tool, "run", notebook, "--update", "--out", files["site"]]);
+        start.Environment["TMPDIR"] = Directory.CreateDirectory(files["t"]).FullName;
+        using Process tool = Process.Start(start)!;
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
+        while (!IsRunning("--type=renderer", files["t"]))
+        {
+            await Task.Delay(50, patience.Token);
+        }
+
+        tool.Kill();
+        while (IsRunning("--user-data-dir", files["t"]) && !patience.IsCancellationRequested)
+        {
+            await Task.Delay(50);
+        }
+
+        Assert.False(IsRunning("--user-data-dir", files["t"]));
     }
 
     [Fact]
@@ -38,4 +89,17 @@ public sealed class StoppingTests : IDisposable
         Assert.Equal(130, (await run).ExitCode);
         Assert.True(kernel.HasExited);
     }
+
+    private static bool IsRunning(params string[] words) => Directory.EnumerateDirectories("/proc").Any(process =>
+    {
+        try
+        {
+            string command = File.ReadAllText(Path.Combine(process, "cmdline"));
+            return words.All(command.Contains);
+        }
+        catch (Exception problem) when (problem is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    });
 }

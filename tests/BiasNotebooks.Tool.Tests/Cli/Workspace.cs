@@ -1,5 +1,6 @@
 using System.Text.Json;
 using BiasNotebooks.Cli;
+using BiasNotebooks.Data;
 
 namespace BiasNotebooks.Tool.Tests.Cli;
 
@@ -32,6 +33,20 @@ public sealed class Workspace : IDisposable
         return this[relative];
     }
 
+    /// <summary>Copies a folder of the files that release 1.0.0 stored, and returns the copy's path.</summary>
+    public string Released(string folder)
+    {
+        string stored = Path.Combine(AppContext.BaseDirectory, "data", "release-1", folder);
+        foreach (string name in OutputFolder.FilesUnder(stored))
+        {
+            string copy = this[Path.Combine(folder, name)];
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(Path.Combine(stored, name), copy);
+        }
+
+        return this[folder];
+    }
+
     /// <summary>Writes a notebook. A cell that starts with "# " is Markdown.</summary>
     public string Notebook(string relative, params string[] cells) => Write(relative, JsonSerializer.Serialize(new
     {
@@ -40,5 +55,14 @@ public sealed class Workspace : IDisposable
         nbformat_minor = 4,
     }));
 
-    public void Dispose() => root.Delete(recursive: true);
+    public void Dispose()
+    {
+        // git makes its objects read-only, which on Windows would keep them.
+        foreach (FileInfo file in root.EnumerateFiles("*", SearchOption.AllDirectories).Where(file => file.LinkTarget is null))
+        {
+            file.IsReadOnly = false;
+        }
+
+        root.Delete(recursive: true);
+    }
 }

@@ -33,6 +33,18 @@ public sealed class WritingTests
     }
 
     [Fact]
+    public void AFileThatIsHeldForAMomentIsTriedAgain()
+    {
+        int attempts = 0;
+        void Replace() => _ = ++attempts < 3 ? throw new UnauthorizedAccessException() : 0;
+        AtomicFile.Retry(Replace, [1, 1, 1, 1]);
+        Assert.Equal(3, attempts);
+
+        attempts = 0;
+        Assert.Throws<UnauthorizedAccessException>(() => AtomicFile.Retry(Replace, [1]));
+    }
+
+    [Fact]
     public void AFailedWriteLeavesTheOldFileAndNothingElse()
     {
         using var files = new Workspace();

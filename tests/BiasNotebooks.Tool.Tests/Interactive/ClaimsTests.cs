@@ -12,14 +12,14 @@ public sealed class ProcessSettings;
 [Collection(nameof(ProcessSettings))]
 public sealed class ClaimsTests
 {
-    private static Claim Check(Action<Claims> claim, bool paper = true, bool analogue = false, bool shipped = true)
+    private static Claim Check(Action<Claims> claim, bool paper = true, bool analogue = false, bool shipped = true, bool exploring = false)
     {
         List<Claim> shown = [];
         bool before = Scale.IsPaper;
         Scale.IsPaper = paper;
         try
         {
-            claim(new Claims("francis") { Show = shown.Add, Analogue = analogue, ShippedSettings = shipped });
+            claim(new Claims("francis") { Show = shown.Add, Analogue = analogue, ShippedSettings = shipped, Exploring = exploring });
         }
         finally
         {
@@ -27,6 +27,27 @@ public sealed class ClaimsTests
         }
 
         return Assert.Single(shown);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void InAnEditorNoClaimFails(bool shipped)
+    {
+        Action<Claims>[] broken =
+        [
+            c => c.Equal("id", "Text.", 1, 2),
+            c => c.Near("id", "Text.", 1, 2, 0.1),
+            c => c.Between("id", "Text.", double.NaN, 0, 1),
+            c => c.Less("id", "Text.", 2, 1, ours: (5, 0.1)),
+        ];
+        Assert.All(broken.Select(claim => Check(claim, shipped: shipped, exploring: true)), shown =>
+        {
+            Assert.Equal("not-checked", shown.Status);
+            Assert.Contains("does not hold with these settings", shown.ToHtml());
+            Assert.Contains("does not hold with these settings", shown.ToString());
+        });
+        Assert.DoesNotContain("does not hold", Check(c => c.Near("id", "Text.", 1, 1, 0.1), shipped: shipped, exploring: true).ToString());
     }
 
     [Theory]
