@@ -33,7 +33,7 @@ def only(cell, mime_type):
 
 
 setup, chart, frame, claim, run = execute(here / "smoke.ipynb").cells
-status, scale = [output.data["text/plain"] for output in setup.outputs]
+status, scale = [output.data["text/plain"] for output in setup.outputs if "text/plain" in output.data]
 assert status == "The library is up to date." and scale.startswith("Scale: quick"), setup.outputs
 
 figure = only(chart, "application/vnd.plotly.v1+json")

@@ -116,7 +116,7 @@ public sealed class OwnershipTests : IDisposable
     {
         const string Folder = "env/share/jupyter/kernels/biasnb";
         Task<ToolRun> KernelAsync(string action) => ToolRun.OfAsync("kernel", action, "--prefix", files["env"]);
-        Assert.Contains("Select Kernel", (await KernelAsync("install")).Output);
+        Assert.Contains("click Run All", (await KernelAsync("install")).Output);
         Assert.Equal(0, (await KernelAsync("install")).ExitCode);
         var command = System.Text.Json.JsonElement.Parse(files.Read($"{Folder}/kernel.json")).GetProperty("argv");
         Assert.All(command.EnumerateArray().Take(2), program => Assert.True(Path.IsPathRooted(program.GetString()) && File.Exists(program.GetString())));

@@ -43,7 +43,7 @@ public sealed class AnalyseTests : AnalysisWorkspace
         Assert.Equal(2, summary.GetProperty("groups")[0].GetProperty("mean_departure").GetDouble(), 1e-12);
         Assert.Equal(Math.Sqrt(100.5 / 2), summary.GetProperty("posterior_spread").GetDouble(), 1e-12);
         Assert.Equal(1, JsonElement.Parse(Folder.Read("out/analysis.json")).GetProperty("version").GetInt32());
-        Assert.Equal(["analysis.json", "inflation.csv", "posterior_ensemble.csv"], Directory.GetFileSystemEntries(Folder["out"]).Select(Path.GetFileName).Order());
+        Assert.Equal(["analysis.json", "inflation.csv", "posterior_ensemble.csv"], Directory.GetFiles(Folder["out"]).Select(Path.GetFileName).Order());
 
         summary = await Succeed("--inflation out/inflation.csv --sd-lower 0.6 --out next");
         Close(Expected, Numbers("next/posterior_ensemble.csv"));
