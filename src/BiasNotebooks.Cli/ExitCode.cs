@@ -54,7 +54,12 @@ internal static class ExitCode
                 InputException or ArgumentException or IOException or UnauthorizedAccessException => BadInput,
                 _ => Failure,
             };
-            error.WriteLine(code == Interrupted ? "Interrupted." : $"error: {cause.Message}");
+            error.WriteLine(cause switch
+            {
+                OperationCanceledException => "Interrupted.",
+                OutOfMemoryException => $"error: this needs more than the {Memory.Available / 1e6:F0} MB of memory that the process may use. Make the problem smaller, or use fewer threads.",
+                _ => $"error: {cause.Message}",
+            });
             if (Environment.GetEnvironmentVariable("BIASNB_TRACE") == "1")
             {
                 error.WriteLine(thrown);

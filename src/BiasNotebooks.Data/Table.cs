@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Reflection;
+using BiasNotebooks.Diagnostics;
 using Deedle;
 
 namespace BiasNotebooks.Data;
@@ -32,6 +34,52 @@ public static class Table
             [.. properties.Select(p => p.Name)],
             [.. properties.Select(p => (ISeries<int>)column.MakeGenericMethod(p.PropertyType).Invoke(null, [items.Select(p.GetValue).ToArray()])!)]);
     }
+
+    /// <summary>The frame with each column of <see cref="Estimate"/>s as two of numbers: NAME, and its standard error NAME_se.</summary>
+    public static Frame<TRow, string> WithEstimatesSplit<TRow>(this Frame<TRow, string> frame)
+    {
+        var split = Frame.CreateEmpty<TRow, string>().RealignRows(frame.RowKeys);
+        foreach (var (name, type) in frame.ColumnKeys.Zip(frame.ColumnTypes))
+        {
+            Series<TRow, object> column = frame.GetColumn<object>(name);
+            if (type == typeof(Estimate) || (column.ValueCount > 0 && column.Values.All(value => value is Estimate)))
+            {
+                split.AddColumn(name, column.SelectValues(value => ((Estimate)value).Value));
+                split.AddColumn(name + "_se", column.SelectValues(value => ((Estimate)value).StandardError));
+            }
+            else
+            {
+                split.AddColumn(name, column);
+            }
+        }
+
+        return split;
+    }
+
+#pragma warning disable RS0026 // The optional parameters are those of the methods that these stand in for.
+    /// <summary>
+    /// Deedle's <c>SaveCsv</c>, for frames that may hold <see cref="Estimate"/>s. Those are written as two columns of numbers
+    /// with all their digits, where Deedle would write the rounded text that a cell shows.
+    /// </summary>
+    public static void SaveCsv<TRow>(
+        this Frame<TRow, string> frame,
+        string path,
+        bool includeRowKeys = false,
+        IEnumerable<string>? keyNames = null,
+        char separator = ',',
+        CultureInfo? culture = null) =>
+        AtomicFile.WriteText(path, writer => frame.SaveCsv(writer, includeRowKeys, keyNames, separator, culture));
+
+    /// <inheritdoc cref="SaveCsv{TRow}(Frame{TRow, string}, string, bool, IEnumerable{string}, char, CultureInfo)"/>
+    public static void SaveCsv<TRow>(
+        this Frame<TRow, string> frame,
+        TextWriter writer,
+        bool includeRowKeys = false,
+        IEnumerable<string>? keyNames = null,
+        char separator = ',',
+        CultureInfo? culture = null) =>
+        FrameExtensions.SaveCsv(frame.WithEstimatesSplit(), writer, includeRowKeys, keyNames, separator, culture);
+#pragma warning restore RS0026
 
     private static Series<int, TValue> Column<TValue>(object?[] values) =>
         new([.. Enumerable.Range(0, values.Length)], [.. values.Select(v => (TValue)v!)]);

@@ -70,6 +70,9 @@ public sealed record CycleEstimate(double[] Prior, double[] Analysis)
     /// <summary>Each corrected observation minus the analysis's equivalent; empty if the method gives none.</summary>
     public double[] AnalysisDepartures { get; init; } = [];
 
+    /// <summary>For each observation, whether the background check rejected it; empty if the method makes no such check.</summary>
+    public bool[] Rejected { get; init; } = [];
+
     /// <summary>An ensemble's members after inflation. The method may overwrite them in its next cycle.</summary>
     public IReadOnlyList<double[]> PriorMembers { get; init; } = [];
 

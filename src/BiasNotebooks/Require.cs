@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -8,11 +9,27 @@ internal static class Require
 {
     public static ArgumentException Error(FormattableString message) => new(FormattableString.Invariant(message));
 
+    /// <summary>Refuses with the message unless the condition holds. The message is always built, so keep this out of hot loops.</summary>
+    public static void That([DoesNotReturnIf(false)] bool condition, FormattableString otherwise)
+    {
+        if (!condition)
+        {
+            throw Error(otherwise);
+        }
+    }
+
     public static double Finite(double value, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
         double.IsFinite(value) ? value : throw Error($"{Label(name, member)} must be a finite number, but is {value}.");
 
     public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
         Finite(value, name, member) > 0 ? value : throw Error($"{Label(name, member)} must be positive, but is {value}.");
+
+    public static double? PositiveOrNull(double? value, [CallerMemberName] string member = "") =>
+        value is { } given ? Positive(given, member) : null;
+
+    /// <summary>Positive infinity stands for no limit.</summary>
+    public static double PositiveOrInfinite(double value, [CallerMemberName] string member = "") =>
+        double.IsPositiveInfinity(value) ? value : Positive(value, member);
 
     public static double NonNegative(double value, [CallerArgumentExpression(nameof(value))] string name = "", [CallerMemberName] string member = "") =>
         Finite(value, name, member) >= 0 ? value : throw Error($"{Label(name, member)} must not be negative, but is {value}.");

@@ -6,7 +6,7 @@ using System.Runtime.InteropServices;
 namespace BiasNotebooks;
 
 /// <summary>
-/// The two vector operations of every inner loop. They are inlined, which on vectors of a few dozen numbers
+/// The vector operations of every inner loop. The first two are inlined, which on vectors of a few dozen numbers
 /// is several times faster than a call into <see cref="TensorPrimitives"/>.
 /// </summary>
 internal static class Spans
@@ -51,12 +51,23 @@ internal static class Spans
         return sum;
     }
 
+    /// <summary>x ← factor · x.</summary>
+    public static void Scale(Span<double> x, double factor) => TensorPrimitives.Multiply(x, factor, x);
+
+    /// <summary>The mean. The order of summation depends only on the length.</summary>
     public static double Mean(ReadOnlySpan<double> x)
     {
-        double sum = 0;
-        foreach (double value in x)
+        Vector<double> sums = default;
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
-            sum += value;
+            sums += Vector.Create(x[i..]);
+        }
+
+        double sum = Vector.Sum(sums);
+        for (; i < x.Length; i++)
+        {
+            sum += x[i];
         }
 
         return sum / x.Length;

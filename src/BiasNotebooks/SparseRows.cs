@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace BiasNotebooks;
 
 /// <summary>A sparse matrix that is built row by row. Its products work on spans and allocate nothing.</summary>
-internal sealed class SparseRows(int expectedRows = 0)
+internal sealed class SparseRows(int expectedRows = 0) : IResumable
 {
     private readonly List<int> _starts = new(expectedRows + 1) { 0 };
     private readonly List<int> _columns = new(expectedRows);
@@ -11,11 +11,21 @@ internal sealed class SparseRows(int expectedRows = 0)
 
     public int Count => _starts.Count - 1;
 
-    /// <summary>Adds an entry to the row being built.</summary>
+    /// <summary>Adds an entry to the row being built. A zero is no entry.</summary>
     public void Add(int column, double value)
     {
-        _columns.Add(column);
-        _values.Add(value);
+        if (value != 0)
+        {
+            _columns.Add(column);
+            _values.Add(value);
+        }
+    }
+
+    public void Exchange(Snapshot snapshot)
+    {
+        snapshot.Carry(_starts);
+        snapshot.Carry(_columns);
+        snapshot.Carry(_values);
     }
 
     public void EndRow() => _starts.Add(_columns.Count);

@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using BiasNotebooks.Ensemble;
 using BiasNotebooks.Experiments;
+using BiasNotebooks.Models;
 
 namespace BiasNotebooks.Benchmarks;
 
@@ -10,8 +12,20 @@ internal static class WholeRuns
     {
         switch (args)
         {
-            case ["control", var threads, var cycles, var scale]:
-                Control(Number(threads), Number(cycles), Number(scale));
+            case ["control", var threads, var cycles, var scale, .. var precision]:
+                Control(Number(threads), Number(cycles), Number(scale), precision is ["single"] ? Precision.Single : Precision.Double);
+                return 0;
+            case ["letkf", var threads]:
+                Console.WriteLine(ScalingBenchmarks.Letkf(Number(threads)));
+                return 0;
+            case ["outside"]:
+                Console.WriteLine(ScalingBenchmarks.ObservationsOutsideTheDomain());
+                return 0;
+            case ["alpha"]:
+                Console.WriteLine(ScalingBenchmarks.BestAlpha());
+                return 0;
+            case ["precision", var seeds]:
+                Console.WriteLine(PrecisionBenchmark.Compare(Number(seeds)));
                 return 0;
             case ["variational", var variables]:
                 Console.WriteLine($"{LargeAnalysis.Measure(Number(variables))}, {PeakMemory()}");
@@ -26,7 +40,7 @@ internal static class WholeRuns
                 Console.WriteLine($"{AnchorBenchmark.Measure()}, {PeakMemory()}");
                 return 0;
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE | run variational VARIABLES | run correct ROWS [FILE] | run qg | run anchors");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE [single] | run letkf THREADS | run outside | run alpha | run precision SEEDS | run variational VARIABLES | run correct ROWS [FILE] | run qg | run anchors");
                 return 2;
         }
     }
@@ -40,12 +54,13 @@ internal static class WholeRuns
     }
 
     /// <summary>The control experiment from end to end, in four parts: truth, observations, forecast, analysis and scores.</summary>
-    private static void Control(int threads, int cycles, int scale)
+    private static void Control(int threads, int cycles, int scale, Precision precision)
     {
         var clock = new Stopwatch();
         int done = 0, part = Math.Max(1, cycles / 4);
         TwinExperiment experiment = EnsembleBenchmarks.Control(scale) with { Cycles = cycles + 1 };
-        TwinLoop.Run(experiment, 0, threads, () =>
+        experiment = experiment with { Method = (EnsembleMethod)experiment.Method with { Precision = precision } };
+        new TwinLoop(experiment, 0, threads).Run(() =>
         {
             if (done > 0 && done % part == 0)
             {

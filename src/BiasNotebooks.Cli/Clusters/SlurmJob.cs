@@ -19,6 +19,8 @@ internal static class SlurmJob
             #SBATCH --array=0-{{tasks - 1}}
             #SBATCH --cpus-per-task={{threads}}
             #SBATCH --output=slurm-%A_%a.log
+            # A job inherits the variables of the shell that submits it, which may itself be one task of several.
+            unset SLURM_STEP_NUM_TASKS PMI_RANK OMPI_COMM_WORLD_RANK
             exec {{string.Join(' ', command.Select(Quote))}} --threads "${SLURM_CPUS_PER_TASK:-1}"
 
             """.ReplaceLineEndings("\n");
@@ -30,7 +32,8 @@ internal static class SlurmJob
 
         string folder = output.Folder;
         string sbatch = Executables.OnPath("sbatch") ?? throw new InputException($"--slurm: sbatch is not on PATH. {ScriptFile} is in {folder}; submit it from there on the cluster.");
-        using Process process = Process.Start(new ProcessStartInfo(sbatch, ["--parsable", ScriptFile]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var start = new ProcessStartInfo(sbatch, ["--parsable", ScriptFile]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        using Process process = Process.Start(start)!;
         Task<string> errors = process.StandardError.ReadToEndAsync();
         string id = process.StandardOutput.ReadToEnd().Trim();
         process.WaitForExit();

@@ -5,7 +5,7 @@ using BiasNotebooks.Ensemble;
 
 namespace BiasNotebooks.Cli.Verbs;
 
-/// <summary><c>biasnb analyse</c>: one EAKF analysis of an ensemble held in files.</summary>
+/// <summary><c>biasnb analyse</c>: one analysis of an ensemble held in files.</summary>
 internal static class AnalyseVerb
 {
     private const int MostGroupsShown = 50;
@@ -18,6 +18,9 @@ internal static class AnalyseVerb
         halfWidth.Required = true;
         Option<string> folder = PathOption("--out", "The folder for posterior_ensemble.csv, inflation.csv, analysis.json and any bias.json.", required: true);
         folder.HelpName = "DIR";
+        var filter = new Option<string>("--filter") { Description = "The filter.", DefaultValueFactory = _ => "eakf" };
+        filter.AcceptOnlyFromAmong("eakf", "letkf");
+        Option<double?> relax = Number("--relax", "A", "Give back this share of what the analysis takes from each spread. [default: 0]", "from 0 to 1", v => v is >= 0 and <= 1);
         Option<string> inflation = PathOption("--inflation", "Each variable's inflation: the columns mean_before and sd_before, or the last call's inflation.csv. [default: no inflation]");
         Option<double?> damping = Number("--damping", "D", "The factor on the inflation's excess over 1, before the analysis. [default: 1]", "from 0 to 1", v => v is >= 0 and <= 1);
         Option<double?> lower = Positive("--inflation-lower", "A", "The least value to which the inflation adapts. [default: 1]");
@@ -34,12 +37,12 @@ internal static class AnalyseVerb
 
         var verb = new Verb(
             "analyse",
-            "Make one EAKF analysis of an ensemble held in files, so that a model in any language can cycle with it.",
+            "Make one EAKF or LETKF analysis of an ensemble held in files, so that a model in any language can cycle with it.",
             "biasnb analyse --ensemble data/samples/ensemble/prior_ensemble.csv --observations data/samples/ensemble/observations.csv --half-width 0.1 --out results/cycle1",
             "biasnb analyse --ensemble prior.csv --observations obs.csv --half-width 0.1 --inflation cycle1/inflation.csv --damping 0.9 --estimate-bias satellite --bias cycle1/bias.json --out cycle2",
             "biasnb analyse --ensemble prior.csv --observations obs.csv --coordinates grid.csv --equivalents hx.csv --half-width 500 --out cycle1 --json")
         {
-            ensemble, observations, halfWidth, folder, inflation, damping, lower, upper, sdLower, coordinates, equivalents, estimate, bias, variance, floor, seed, json,
+            ensemble, observations, halfWidth, folder, filter, relax, inflation, damping, lower, upper, sdLower, coordinates, equivalents, estimate, bias, variance, floor, seed, json,
         };
         var format = new TextFormatOptions();
         format.AddTo(verb);
@@ -79,6 +82,8 @@ internal static class AnalyseVerb
 
             var analysis = new FileAnalysis(parsed.GetRequiredValue(ensemble), parsed.GetRequiredValue(observations), parsed.GetRequiredValue(halfWidth)!.Value)
             {
+                Update = parsed.GetValue(filter) == "letkf" ? EnsembleUpdate.Letkf : EnsembleUpdate.Eakf,
+                RelaxToPriorSpread = parsed.GetValue(relax) ?? 0,
                 InflationFile = parsed.GetValue(inflation),
                 Inflation = rules,
                 CoordinatesFile = parsed.GetValue(coordinates),

@@ -11,7 +11,7 @@ namespace BiasNotebooks.Cli.Verbs;
 internal static class ExperimentVerb
 {
     public const string SettingsFile = "settings.toml";
-    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv", SeriesFile = "series.nc";
+    private const string SummaryFile = "summary.csv", CyclesFile = "cycles.csv", SeriesFile = "series.nc", CheckpointsFolder = "checkpoints";
     private const int MostThreads = 1024;
 
     public static Verb Create()
@@ -19,7 +19,7 @@ internal static class ExperimentVerb
         var path = new Argument<string>("FILE") { Description = "The experiment's TOML file. There are presets in data/experiments." };
         var overrides = new Option<string[]>("--set") { Description = "Replace one setting, named by its dotted key. May be repeated.", HelpName = "KEY=VALUE" };
         var threads = new Option<int?>("--threads") { Description = "The most threads to use, which does not change the result. [default: every core]", HelpName = "N" };
-        var folder = new Option<string>("--out") { Description = $"Write {SummaryFile}, {CyclesFile} and {SettingsFile} to this folder; for a sweep, {SweepRun.TableFile} and the points from which it resumes.", HelpName = "DIR" };
+        var folder = new Option<string>("--out") { Description = $"Write {SummaryFile}, {CyclesFile} and {SettingsFile} to this folder, or for a sweep {SweepRun.TableFile}. A run that was stopped resumes from here.", HelpName = "DIR" };
         var netCdf = new Option<bool>("--netcdf") { Description = "Also write the states and parameters of every cycle to the --out folder, as netCDF-4." };
         var part = new Option<string>("--part") { Description = "Compute only this share of a sweep. [default: what Slurm or mpirun assigns]", HelpName = "I/N" };
         var slurm = new Option<int?>("--slurm") { Description = "Submit the sweep as a Slurm job array of this many tasks, each with --threads cores (default 1).", HelpName = "N" };
@@ -56,24 +56,53 @@ internal static class ExperimentVerb
                 return ExitCode.Success;
             }
 
-            string[] names = parsed.GetValue(netCdf) ? [SummaryFile, CyclesFile, SettingsFile, SeriesFile] : [SummaryFile, CyclesFile, SettingsFile];
-            OutputFolder? results = target is null ? null : OutputFolder.Open(target, "experiment", names, source);
-            log.WriteLine("Spinning up.");
-            TwinExperiment experiment = file.ToExperiment(options) with { KeepFields = parsed.GetValue(netCdf) };
-            log.WriteLine($"Running {experiment.Cycles} cycles{(experiment.Realisations > 1 ? $" in each of {experiment.Realisations} realisations" : "")}.");
-            TwinResult result = experiment.Run(options with { Progress = new ProgressLog(log) });
-            if (results is not null)
-            {
-                results.Write(drafts => Save(drafts, file, result, parsed.GetValue(netCdf)), last: SummaryFile);
-                log.WriteLine($"Wrote {SummaryFile}, {CyclesFile} and {SettingsFile} to {target}.");
-            }
-
+            var (experiment, result) = RunOne(file, source, target, parsed.GetValue(netCdf), options, log);
             Action<TextWriter, TwinExperiment, TwinResult> print = parsed.GetValue(json) ? PrintJson : PrintTable;
             print(output, experiment, result);
             PrintNotes(log, result);
             return ExitCode.Success;
         }, cancellation));
         return verb;
+    }
+
+    private static (TwinExperiment, TwinResult) RunOne(ExperimentFile file, string source, string? folder, bool netCdf, RunOptions options, TextWriter log)
+    {
+        string[] names = netCdf ? [SummaryFile, CyclesFile, SettingsFile, SeriesFile] : [SummaryFile, CyclesFile, SettingsFile];
+        OutputFolder? results = folder is null ? null : OutputFolder.Open(folder, "experiment", names, source);
+        file.RequireMemory(keepFields: netCdf);
+        string? checkpoints = folder is null ? null : Path.Combine(folder, CheckpointsFolder);
+        if (checkpoints is not null)
+        {
+            Paths.RequireWritable(checkpoints);
+            void Announce(long cycles) => log.WriteLine($"Resuming from a checkpoint, with {cycles} cycles already done.");
+            options = options with { Checkpoints = new CheckpointFolder(checkpoints) { Resuming = Announce } };
+        }
+
+        log.WriteLine("Spinning up.");
+        TwinExperiment experiment = file.ToExperiment(options) with { KeepFields = netCdf };
+        log.WriteLine($"Running {experiment.Cycles} cycles{(experiment.Realisations > 1 ? $" in each of {experiment.Realisations} realisations" : "")}.");
+        TwinResult result = Sweep.Run([experiment], options with { Progress = new ProgressLog(log) })[0];
+        if (results is not null && result.Failure is null)
+        {
+            // An earlier run's series would be taken for this one's.
+            results.Adopt([SeriesFile]);
+            results.Write(drafts => Save(drafts, file, result, netCdf), last: SummaryFile);
+            results.RemoveLeftovers();
+            log.WriteLine($"Wrote {SummaryFile}, {CyclesFile} and {SettingsFile} to {folder}.");
+        }
+
+        options.Checkpoints?.Clear();
+        if (Directory.Exists(checkpoints) && !Directory.EnumerateFileSystemEntries(checkpoints).Any())
+        {
+            Directory.Delete(checkpoints);
+        }
+
+        if (result.Failure is not null)
+        {
+            throw new AssimilationException(result.Failure);
+        }
+
+        return (experiment, result);
     }
 
     private static void Save(string folder, ExperimentFile file, TwinResult result, bool netCdf)
@@ -122,7 +151,7 @@ internal static class ExperimentVerb
     {
         if (result.Diverged)
         {
-            log.WriteLine("note: the filter diverged: late in the run, the prior's error is more than twice its spread.");
+            log.WriteLine("note: the method diverged: late in the run, the prior's error is above that of climatology, or over twice an ensemble's spread.");
         }
 
         if (result.UnconvergedCycles > 0)

@@ -28,56 +28,49 @@ internal sealed record SweepRun(ExperimentFile File, string Source, string? Fold
 
     public void Run(Part part, RunOptions options)
     {
-        string? folder = part.Count > 1 ? SharedFolder("A sweep that is split between processes") : Folder;
+        // A process that may be alone takes every point in the end, and so can do without a folder.
+        string? folder = part is { Count: > 1, MayBeAlone: false } ? SharedFolder("A sweep that is split between processes") : Folder;
         OutputFolder? results = folder is null ? null : OpenResults(folder);
-        var sweep = new FileSweep(File, options with { Store = folder is null ? null : new ResultFolder(Path.Combine(folder, "points")), Progress = new ProgressLog(Log) })
-        {
-            Export = NetCdf ? Export : null,
-        };
-        int[] missing = sweep.Missing(part.Index, part.Count);
-        Log.WriteLine($"{(part.Count > 1 ? $"Part {part.Index + 1} of {part.Count}: c" : "C")}omputing {missing.Length} of the {File.Grid.Count} points.");
-        sweep.Compute(missing);
+        ResultFolder? store = folder is null ? null : new(Path.Combine(folder, "points"));
+        var sweep = new FileSweep(File, options with { Store = store, Progress = new ProgressLog(Log) }, keepFields: NetCdf);
+
+        int[] missing = sweep.Missing(part.Points(File.Grid.Count));
+        string which = part is { Count: > 1, MayBeAlone: false } ? $"Part {part.Index + 1} of {part.Count}: computing" : "Computing";
+        Log.WriteLine($"{which} {missing.Length} of the {File.Grid.Count} points.");
+        int computed = sweep.Compute(missing);
 
         SweepTable? table = sweep.Table();
-        if (table is not null)
+        if (table is not null && results is not null)
         {
-            results?.Write(drafts =>
-            {
-                table.Save(Path.Combine(drafts, TableFile));
-                AtomicFile.WriteAllText(Path.Combine(drafts, ExperimentVerb.SettingsFile), File.Resolved);
-            });
+            results.Write(drafts => Save(drafts, table, sweep), last: TableFile);
+            results.RemoveLeftovers();
         }
 
         Log.WriteLine(table is null ? $"This part is done. The last part to finish writes {TableFile}."
             : folder is null ? "Add --out DIR to keep the points and the whole table." : $"Wrote {TableFile} and {ExperimentVerb.SettingsFile} to {folder}.");
-        Print(table, missing.Length);
+        Print(table, computed);
     }
 
     private static string SeriesFile(int point) => $"series-{point}.nc";
 
     private OutputFolder OpenResults(string folder)
     {
-        var results = OutputFolder.Open(folder, "sweep", [TableFile, ExperimentVerb.SettingsFile], Source);
-        for (int point = 0; NetCdf && point < File.Grid.Count; point++)
-        {
-            if (Path.Exists(Path.Combine(folder, SeriesFile(point))))
-            {
-                OpenSeries(folder, point);
-            }
-        }
-
+        string[] series = [.. Enumerable.Range(0, File.Grid.Count).Select(SeriesFile)];
+        var results = OutputFolder.Open(folder, "sweep", [TableFile, ExperimentVerb.SettingsFile, .. NetCdf ? series : []], Source);
+        results.Adopt(series);
         return results;
     }
 
-    // Several processes write series at once, so each point has a receipt of its own.
-    private OutputFolder OpenSeries(string folder, int point) =>
-        OutputFolder.Open(folder, $"series-{point}", [SeriesFile(point)], Source);
-
-    private void Export(int point, TwinResult result)
+    private void Save(string folder, SweepTable table, FileSweep sweep)
     {
-        if (result.Runs.Any(run => run.Cycles.Count > 0))
+        table.Save(Path.Combine(folder, TableFile));
+        AtomicFile.WriteAllText(Path.Combine(folder, ExperimentVerb.SettingsFile), File.Resolved);
+        for (int point = 0; NetCdf && point < File.Grid.Count; point++)
         {
-            OpenSeries(Folder!, point).Write(drafts => result.SaveNetCdf(Path.Combine(drafts, SeriesFile(point))));
+            if (sweep.Stored(point) is { } result && result.Runs.Any(run => run.Cycles.Count > 0))
+            {
+                result.SaveNetCdf(Path.Combine(folder, SeriesFile(point)));
+            }
         }
     }
 

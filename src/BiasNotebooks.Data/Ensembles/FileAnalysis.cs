@@ -3,12 +3,18 @@ using BiasNotebooks.Ensemble;
 
 namespace BiasNotebooks.Data;
 
-/// <summary>One EAKF analysis of an ensemble held in files: what <c>biasnb analyse</c> does. docs/analyse.md describes the files.</summary>
+/// <summary>One analysis of an ensemble held in files: what <c>biasnb analyse</c> does. docs/analyse.md describes the files.</summary>
 /// <param name="EnsembleFile">The prior ensemble, with a row for each member and a column for each variable.</param>
 /// <param name="ObservationsFile">The observations, in the order of assimilation: location, value, variance and optionally group.</param>
 /// <param name="HalfWidth">The Gaspari–Cohn half-width: a fraction of the ring, or in the units of the coordinates, or in km on the sphere.</param>
 public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, double HalfWidth)
 {
+    /// <summary>The filter. The default is the EAKF.</summary>
+    public IEnsembleUpdate Update { get; init; } = EnsembleUpdate.Eakf;
+
+    /// <summary>The share, from 0 to 1, of what the analysis takes from each standard deviation that is given back.</summary>
+    public double RelaxToPriorSpread { get; init => field = Require.Between(value, 0, 1); }
+
     /// <summary>The mean and sd of each variable's inflation. Without this file there is no inflation.</summary>
     public string? InflationFile { get; init; }
 
@@ -56,6 +62,8 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
         int size = members[0].Length;
         var method = new EnsembleMethod(members.Length)
         {
+            Update = Update,
+            RelaxToPriorSpread = RelaxToPriorSpread,
             HalfWidth = HalfWidth,
             Inflation = Inflation,
             EstimateObservationBias = true,
@@ -72,11 +80,18 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
             Coefficients = [.. members.Select((_, m) => biases.Select(bias => bias.Members[m]).ToArray())],
             InflationMeans = [.. means, .. biases.Select(bias => bias.InflationMean)],
             InflationSds = [.. sds, .. biases.Select(bias => bias.InflationSd)],
+            VarianceCeilings = [.. biases.Select(bias => bias.VarianceCeiling ?? double.NaN)],
         };
-        EnsembleState posterior = method.Analyse(prior, coordinates.Domain, table.Observations, table.Equivalents);
+        EnsembleState posterior = method.AnalyseWith(
+            prior, coordinates.Domain, table.Observations, table.Equivalents, RandomStreams.For(Seed), Environment.ProcessorCount);
         posterior = table.Observations.Count > 0 ? posterior : posterior with { Members = members };
-        GroupBias[] analysed = [.. biases.Select((bias, b) =>
-            new GroupBias(bias.Name, posterior.InflationMeans![size + b], posterior.InflationSds![size + b], [.. posterior.Coefficients!.Select(member => member[b])]))];
+        GroupBias[] analysed = [.. biases.Select((bias, b) => bias with
+        {
+            Members = [.. posterior.Coefficients!.Select(member => member[b])],
+            InflationMean = posterior.InflationMeans![size + b],
+            InflationSd = posterior.InflationSds![size + b],
+            VarianceCeiling = posterior.VarianceCeilings![b],
+        })];
 
         var summary = AnalysisSummary.Of(prior, posterior, table, analysed, output.Files);
         output.Write(posterior, labels, analysed, cancellation);
@@ -93,7 +108,7 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
         IEnumerable<GroupBias> added = EstimateBias.Select(name => name.Trim()).ExceptBy(carried.Select(bias => GroupBias.KeyOf(bias.Name)), GroupBias.KeyOf).Select(name =>
         {
             Random random = RandomStreams.For(Seed, purpose: name.Length > 0 ? name : throw new InputException("A group whose bias is estimated needs a name."));
-            return new GroupBias(name, 1, 0, [.. EnsembleAssimilation.Draw([0], Covariance.Diagonal(1, BiasVariance), random, members).Select(draw => draw[0])]);
+            return new GroupBias(name, 1, 0, [.. AugmentedEnsemble.Draw([0], Covariance.Diagonal(1, BiasVariance), random, members).Select(draw => draw[0])]);
         });
         return [.. carried.Concat(added).Select(bias =>
             InflationFile is null || bias is { InflationMean: 1, InflationSd: 0 } ? bias with { InflationMean = inflationMean, InflationSd = inflationSd } : bias)];

@@ -10,6 +10,9 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
     private const int Version = 1;
     private const long MostBytes = 256 << 20;
 
+    /// <summary>The variance beyond which the bias is not inflated. A file may lack it, and the next analysis then sets it.</summary>
+    public double? VarianceCeiling { get; init; }
+
     /// <summary>What identifies a group. Were "Sat" not "sat", its observations would be taken for anchors.</summary>
     public static string KeyOf(string name) => name.Normalize(NormalizationForm.FormKC).Trim().TrimEnd('.').ToUpperInvariant();
 
@@ -31,6 +34,7 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
                 : group.Members.Length != members ? $"has {group.Members.Length} members, but the ensemble has {members}"
                 : !group.Members.All(double.IsFinite) ? "has a member that is not finite"
                 : !(group.InflationMean > 0 && group.InflationSd >= 0 && double.IsFinite(group.InflationMean + group.InflationSd)) ? "needs a positive inflation_mean and an inflation_sd of 0 or more"
+                : group.VarianceCeiling < 0 ? "has a negative variance_ceiling"
                 : null;
             if (fault is not null)
             {

@@ -18,7 +18,7 @@ internal sealed record ObservationTable(ObservationSet Observations, double[][]?
         int valueColumn = table.Require("value"), varianceColumn = table.Require("variance", "error_variance");
         int groupColumn = estimated.Length > 0 ? table.Require("group") : table.Find("group");
         Func<Location, Site?> siteAt = analysis.EquivalentsFile is not null ? at => new(at, Unused)
-            : domain is PointCloud ? NearestVariable(domain, 2 * analysis.HalfWidth, table)
+            : domain is PointCloud cloud ? NearestVariable(cloud, 2 * analysis.HalfWidth, table)
             : at => Site.At(domain, at);
 
         List<(int Row, string Group, Site Site, double Value, double Variance)> usable = [];
@@ -72,16 +72,22 @@ internal sealed record ObservationTable(ObservationSet Observations, double[][]?
     }
 
     /// <summary>Observes the nearest variable if it is within reach. Where variables share a place, nothing says which was observed.</summary>
-    private static Func<Location, Site?> NearestVariable(Domain domain, double reach, TableReader table)
+    private static Func<Location, Site?> NearestVariable(PointCloud domain, double reach, TableReader table)
     {
         var sharing = Enumerable.Range(0, domain.Size).CountBy(domain.LocationOf).Where(place => place.Value > 1).ToDictionary();
         return at =>
         {
-            var site = Site.At(domain, at);
-            Location nearest = domain.LocationOf(site.Stencil.Indices[0]);
-            return domain.Distance(at, nearest) >= reach ? null
-                : sharing.TryGetValue(nearest, out int count) ? throw table.Error($"{count} variables share the nearest location, so which was observed is unknown; give the equivalents, H(x)")
-                : site;
+            if (domain.NearestWithin(at, reach) is not { } nearest || domain.Distance(at, domain.LocationOf(nearest)) >= reach)
+            {
+                return null;
+            }
+
+            if (sharing.TryGetValue(domain.LocationOf(nearest), out int count))
+            {
+                throw table.Error($"{count} variables share the nearest location, so which was observed is unknown; give the equivalents, H(x)");
+            }
+
+            return new Site(at, new Stencil([nearest], [1]));
         };
     }
 }

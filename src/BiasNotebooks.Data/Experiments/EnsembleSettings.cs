@@ -1,6 +1,7 @@
 using BiasNotebooks.Covariances;
 using BiasNotebooks.Ensemble;
 using BiasNotebooks.Experiments;
+using BiasNotebooks.Models;
 
 namespace BiasNotebooks.Data;
 
@@ -13,19 +14,32 @@ internal sealed class EnsembleSettings : IMethodSettings
     private readonly ModelSettings _models;
     private readonly SharedWork _work;
     private readonly EnsembleMethod _method;
+    private readonly CovarianceSettings? _noise;
     private readonly int _stepsBetween;
 
-    public EnsembleSettings(Section table, bool blind, ModelSettings models, SharedWork work)
+    /// <summary>The values of method.name that stand for an ensemble filter.</summary>
+    public static readonly string[] Names = ["eakf", "blind-eakf", "letkf", "blind-letkf"];
+
+    public EnsembleSettings(Section table, string name, ModelSettings models, SharedWork work)
     {
+        bool isHybrid = HybridSettings.Names.Contains(name);
+        bool blind = isHybrid || name.StartsWith("blind-", StringComparison.Ordinal);
         (_table, _models, _work) = (table, models, work);
         int members = table.Integer("members", 40, 2, MostMembers);
         FromClimatology = table.Choice("start", "perturbed", "perturbed", "climatology") == "climatology";
         _stepsBetween = table.When(FromClimatology, table["start"], "= \"climatology\"").Integer("steps_between", 2000, 1);
-        Section biases = table.IdleUnless(!blind, "method.name is \"blind-eakf\"");
+        Section biases = table.IdleUnless(!blind, $"method.name is \"{name}\"");
         bool ofObservations = biases.Flag("estimate_observation_bias"), ofModel = biases.Flag("estimate_model_bias");
         Section observationBias = biases.When(ofObservations, table["estimate_observation_bias"], "= true"), modelBias = biases.When(ofModel, table["estimate_model_bias"], "= true");
+        Section noise = table.Table("additive_noise");
+        var noiseSettings = new CovarianceSettings(noise.When(noise.IsGiven, noise.Path, "to be given"), models, work);
+        _noise = noise.IsGiven ? noiseSettings : null;
         _method = new(members)
         {
+            Update = name.EndsWith("letkf", StringComparison.Ordinal) ? EnsembleUpdate.Letkf : EnsembleUpdate.Eakf,
+            Precision = table.Choice("precision", "double", "double", "single") == "single" ? Precision.Single : Precision.Double,
+            RelaxToPriorSpread = table.Number("relax_to_prior_spread", 0, Bounds.Share),
+            AdditiveNoise = _noise?.Outline,
             HalfWidth = table.Number("half_width", double.PositiveInfinity, Bounds.Distance),
             PosteriorInflation = table.Number("posterior_inflation", 1, Bounds.Positive),
             Rotate = table.Flag("rotate"),
@@ -59,16 +73,23 @@ internal sealed class EnsembleSettings : IMethodSettings
             "ensemble.steps_between × members × model.size is above the limit of 1e12.", _table["steps_between"], _table["members"], "model.size");
     }
 
-    public TwinExperiment Complete(TwinExperiment experiment, RunOptions options) => !FromClimatology
-        ? experiment with { InitialError = experiment.InitialError ?? Covariance.Diagonal(experiment.Model.Size, 1) }
-        : experiment with
+    public TwinExperiment Complete(TwinExperiment experiment, RunOptions options) => experiment with
+    {
+        Method = CompleteMethod(experiment, options),
+        InitialError = experiment.InitialError ?? (FromClimatology ? null : Covariance.Diagonal(experiment.Model.Size, 1)),
+    };
+
+    /// <summary>The filter, with the parts that take model runs to make.</summary>
+    public EnsembleMethod CompleteMethod(TwinExperiment experiment, RunOptions options)
+    {
+        double[][] Climatology() => SharedWork.FreeRun(
+            _models.Truth, experiment.InitialTruth, _method.Members, _stepsBetween, "the run that makes the first members", options.Cancellation);
+        return _method with
         {
-            Method = _method with
-            {
-                InitialEnsemble = _work.Once(("members", _models.TruthKey, _method.Members, _stepsBetween), () => SharedWork.FreeRun(
-                    _models.Truth, experiment.InitialTruth, _method.Members, _stepsBetween, "the run that makes the first members", options.Cancellation)),
-            },
+            InitialEnsemble = FromClimatology ? _work.Once(("members", _models.TruthKey, _method.Members, _stepsBetween), Climatology) : null,
+            AdditiveNoise = _noise?.Complete(options.Cancellation),
         };
+    }
 
     private static Inflation ReadInflation(Section table)
     {
@@ -80,7 +101,7 @@ internal sealed class EnsembleSettings : IMethodSettings
             Mean = table.When(kind != "none", table["kind"], "= \"fixed\" or \"adaptive\"").Number("mean", usual.Mean, Bounds.Positive),
             Sd = adaptive.Number("sd", usual.Sd, Bounds.Positive),
             SdLowerBound = adaptive.OptionalNumber("sd_lower_bound", Bounds.NonNegative),
-            Damping = adaptive.Number("damping", usual.Damping, new("a number from 0 to 1", x => x is >= 0 and <= 1)),
+            Damping = adaptive.Number("damping", usual.Damping, Bounds.Share),
             LowerBound = adaptive.Number("lower_bound", usual.LowerBound, Bounds.Positive),
             UpperBound = adaptive.Number("upper_bound", usual.UpperBound, Bounds.Positive),
         };

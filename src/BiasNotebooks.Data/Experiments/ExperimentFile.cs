@@ -44,11 +44,13 @@ public sealed class ExperimentFile
         _models = new(root, work);
         IModel model = _models.Model;
 
-        string name = root.Table("method").Choice("name", null, [.. VariationalScheme.ByName.Keys, "eakf", "blind-eakf"]), idle = $"method.name is \"{name}\"";
-        bool isEnsemble = !VariationalScheme.ByName.ContainsKey(name);
+        string name = root.Table("method").Choice("name", null, [.. VariationalScheme.ByName.Keys, .. EnsembleSettings.Names, .. HybridSettings.Names]);
+        string idle = $"method.name is \"{name}\"";
+        bool isEnsemble = EnsembleSettings.Names.Contains(name), isHybrid = HybridSettings.Names.Contains(name);
         var variational = new VariationalSettings(root.Table("variational").IdleUnless(!isEnsemble, idle), name, cycles, _models, work);
-        var ensemble = new EnsembleSettings(root.Table("ensemble").IdleUnless(isEnsemble, idle), name == "blind-eakf", _models, work);
-        _method = isEnsemble ? ensemble : variational;
+        var ensemble = new EnsembleSettings(root.Table("ensemble").IdleUnless(isEnsemble || isHybrid, idle), name, _models, work);
+        var hybrid = new HybridSettings(root.Table("hybrid").IdleUnless(isHybrid, idle), variational, ensemble);
+        _method = isHybrid ? hybrid : isEnsemble ? ensemble : variational;
         ObservingNetwork network = NetworkSettings.Read(root.Table("observations"), model.DomainOrRing(), steps, _method);
 
         // Members taken from the climate ignore the first background, which a file may still describe for its variational table.
@@ -57,7 +59,7 @@ public sealed class ExperimentFile
         Section state = root.Table("variational").IsGiven
             ? initial.IdleUnless(perturbed, "ensemble.start is \"climatology\"")
             : initial.When(perturbed, "ensemble.start", "= \"perturbed\"");
-        double? variance = state.OptionalNumber("error_variance", _method == ensemble && perturbed ? Bounds.Positive : Bounds.NonNegative);
+        double? variance = state.OptionalNumber("error_variance", (isEnsemble || isHybrid) && !ensemble.FromClimatology ? Bounds.Positive : Bounds.NonNegative);
         _outline = new(model, network, _method.Method, new double[model.Size])
         {
             TruthModel = _models.Truth,
@@ -70,7 +72,7 @@ public sealed class ExperimentFile
             InitialError = variance is { } each ? Covariance.Diagonal(model.Size, each) : null,
             InitialBias = state.Field("bias", model.Size) is var bias && perturbed ? bias : null,
             PerturbCoefficients = initial.When(network.CoefficientCount > 0, "a group", "with a bias model")
-                .IdleUnless(_method.UsesBiasModels && _method.Method is not VariationalMethod { Correction: BiasCorrection.None }, "the chosen method corrects no observation bias").Flag("perturb_coefficients"),
+                .IdleUnless(_method.UsesBiasModels && (isEnsemble || variational.Method is not VariationalMethod { Correction: BiasCorrection.None }), "the chosen method corrects no observation bias").Flag("perturb_coefficients"),
         };
         Validate(_outline, reader, "cycles", "realisations");
         _method.Check(_outline);
@@ -115,8 +117,13 @@ public sealed class ExperimentFile
     public TwinExperiment ToExperiment(RunOptions? options = null)
     {
         options ??= RunOptions.Ambient();
-        return IsSweep ? throw new InputException($"{_source} has a [sweep], and so is many experiments. Use RunSweep.")
-            : _method.Complete(_outline with { InitialTruth = [.. _models.SpinUp(options.Cancellation)] }, options);
+        if (IsSweep)
+        {
+            throw new InputException($"{_source} has a [sweep], and so is many experiments. Use RunSweep.");
+        }
+
+        RequireMemory(keepFields: false);
+        return _method.Complete(_outline with { InitialTruth = [.. _models.SpinUp(options.Cancellation)] }, options);
     }
 
     /// <summary>Runs every point of the file's [sweep] that the options' store does not already hold. A file without one is a single point.</summary>
@@ -125,6 +132,22 @@ public sealed class ExperimentFile
         var sweep = new FileSweep(this, options ?? RunOptions.Ambient());
         sweep.Compute(sweep.Missing());
         return sweep.Table()!;
+    }
+
+    /// <summary>Refuses, before the spin-up, a run that this machine cannot hold.</summary>
+    /// <returns>How many such runs it can hold at once, up to <paramref name="threads"/>.</returns>
+    internal int RequireMemory(bool keepFields, int threads = 1)
+    {
+        try
+        {
+            TwinExperiment outline = _outline with { KeepFields = keepFields };
+            outline.Validate();
+            return MemoryPlan.RunsAtOnce([outline], threads);
+        }
+        catch (ArgumentException refusal)
+        {
+            throw new InputException($"{_source}: {refusal.Message}", refusal);
+        }
     }
 
     internal ExperimentFile At(int point) => new(Grid.SettingsAt(point, _given), [], _source, _work);

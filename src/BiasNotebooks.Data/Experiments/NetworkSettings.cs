@@ -20,7 +20,7 @@ internal static class NetworkSettings
 
         // Without a group, one is still read, so that a misspelt table finds its nearest key.
         reader.Check(names.Length > 0, "there are no observations. Add a table such as [observations.stations].", observations.Path);
-        int room = MostObservations;
+        long room = MostObservations;
         List<ObservationGroup> groups = [];
         foreach (string name in names.DefaultIfEmpty("NAME"))
         {
@@ -29,11 +29,20 @@ internal static class NetworkSettings
             var (sampling, count) = ReadSites(group, sites, domain);
             int every = group.Integer("every", 1, 1);
             double[]? lags = group.List("lags", Bounds.Whole(0, stepsPerCycle) with { Description = $"a whole number from 0 to steps_per_cycle, {stepsPerCycle}" });
-            room -= (long)count * (lags?.Length ?? 1) <= room ? count * (lags?.Length ?? 1)
-                : throw reader.Error($"{group.Path} brings the observations in a cycle above the limit of {MostObservations}.", group["count"], group["lags"], "model.size");
+            long inAWindow = (long)count * (lags?.Length ?? 1);
+            room -= inAWindow;
+            if (room < 0)
+            {
+                throw reader.Error($"{group.Path} brings the observations in a cycle above the limit of {MostObservations}.", group["count"], group["lags"], "model.size");
+            }
+
             sampling = lags is null ? sampling : sampling.AtLags(lags.Select(lag => (int)lag));
             groups.Add(new(name, sampling.Every(every), group.Number("error_variance", 1, Bounds.Positive))
             {
+                ErrorCorrelation = ReadCorrelation(group.Table("error_correlation"), domain, inAWindow) ?? ErrorCorrelation.None,
+                TrueErrorVariance = group.OptionalNumber("true_error_variance", Bounds.Positive),
+                TrueErrorCorrelation = ReadCorrelation(group.Table("true_error_correlation"), domain, inAWindow),
+                BackgroundCheck = group.OptionalNumber("background_check", Bounds.Distance) ?? double.PositiveInfinity,
                 TrueBias = ReadTrueBias(group, name, sites, count),
                 BiasModel = ReadBiasModel(group, sites, count, domain, method),
             });
@@ -56,6 +65,29 @@ internal static class NetworkSettings
             "stations" => (Sampling.RandomStations(domain, count, seed), count),
             "scattered" => (Sampling.Scattered(domain, count), count),
             _ => (Sampling.Variables(domain, indices), indices.Length),
+        };
+    }
+
+    /// <returns>The correlation, or null if the file has no such table.</returns>
+    private static ErrorCorrelation? ReadCorrelation(Section table, Domain domain, long observations)
+    {
+        table = table.When(table.IsGiven, table.Path, "to be given");
+        string key = table["kind"];
+        string kind = table.Choice("kind", "exponential", "none", "exponential", "soar", "uniform");
+        Section ofDistance = table.When(kind is "exponential" or "soar", key, "= \"exponential\" or \"soar\"");
+        double length = ofDistance.Number("length_scale", 1, Bounds.Positive);
+        double share = ofDistance.Number("share", 1, Bounds.Share);
+        double uniform = table.When(kind == "uniform", key, "= \"uniform\"").Number("correlation", 0.5, Bounds.Fraction);
+        table.Reader.Check(
+            !table.Applies || kind == "none" || observations <= CorrelatedBlock.SizeLimit,
+            $"{table.Path} is limited to {CorrelatedBlock.SizeLimit} observations of the group in a window.",
+            key);
+        return !table.Applies ? null : kind switch
+        {
+            "exponential" => ErrorCorrelation.Exponential(domain, length, share),
+            "soar" => ErrorCorrelation.Soar(domain, length, share),
+            "uniform" => ErrorCorrelation.Uniform(uniform),
+            _ => ErrorCorrelation.None,
         };
     }
 

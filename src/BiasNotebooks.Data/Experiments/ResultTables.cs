@@ -30,6 +30,7 @@ public static class ResultTables
         ("analysis_departure_rms", group => group.AnalysisRms),
         ("correction", group => group.Correction),
         ("true_bias", group => group.TrueBias),
+        ("rejected", group => group.Rejected ?? double.NaN),
     ];
 
     /// <summary>The columns quantity, value and standard_error: the mean over the scored cycles of each quantity that the method gives.</summary>
@@ -85,7 +86,7 @@ public static class ResultTables
     private static (string Name, Func<CycleRecord, double> Value)[] Scored(TwinResult result) =>
     [
         .. Quantities,
-        .. First(result).Groups.SelectMany((group, g) => GroupQuantities.Select(quantity =>
+        .. First(result).Groups.SelectMany((group, g) => GroupQuantities.Where(quantity => quantity.Name != "rejected" || group.Rejected is not null).Select(quantity =>
             ($"{group.Name}.{quantity.Name}", new Func<CycleRecord, double>(record => quantity.Value(record.Groups[g]))))),
     ];
 

@@ -22,8 +22,9 @@ internal sealed class VariationalSettings : IMethodSettings
 
     public VariationalSettings(Section table, string name, int cycles, ModelSettings models, SharedWork work)
     {
-        _scheme = VariationalScheme.ByName.GetValueOrDefault(name) ?? new();
         string idle = $"method.name is \"{name}\"";
+        name = name.Replace(HybridSettings.Prefix, "", StringComparison.Ordinal);
+        _scheme = VariationalScheme.ByName.GetValueOrDefault(name) ?? new();
         double training = table.When(name == "static" || !VariationalScheme.ByName.ContainsKey(name), "method.name", "= \"static\"").Number("training_fraction", 0, Bounds.Fraction);
         Section weak = table.Table("model_bias").IdleUnless(_scheme.Weak, idle);
         bool uncorrected = weak.Flag("analysis_only");

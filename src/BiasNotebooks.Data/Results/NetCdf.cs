@@ -7,6 +7,33 @@ namespace BiasNotebooks.Data;
 /// <summary>Exports an experiment's time series as netCDF-4.</summary>
 public static class NetCdf
 {
+    // A model has units of its own, which we cannot name. Every text must fit in 15 bytes: see where the file is written.
+    private const string State = "state unit", Tendency = "state unit/time", Observed = "observed unit", Pure = "1";
+
+    private static readonly Dictionary<string, (string LongName, string Units)> Descriptions = new()
+    {
+        ["realisation"] = ("realisation", Pure),
+        ["cycle"] = ("analysis cycle", Pure),
+        ["variable"] = ("state variable", Pure),
+        ["coefficient"] = ("bias predictor", Pure),
+        ["time"] = ("model time", "model time unit"),
+        ["prior_rmse"] = ("prior RMS error", State),
+        ["prior_bias"] = ("prior bias", State),
+        ["prior_error_sd"] = ("prior error sd", State),
+        ["prior_spread"] = ("prior spread", State),
+        ["analysis_rmse"] = ("analysis RMSE", State),
+        ["analysis_bias"] = ("analysis bias", State),
+        ["observation_bias_rmse"] = ("obs. bias RMSE", Observed),
+        ["model_bias_estimate"] = ("mean model bias", Tendency),
+        ["model_bias_rmse"] = ("model bias RMSE", Tendency),
+        ["inflation"] = ("mean inflation", Pure),
+        ["truth"] = ("true state", State),
+        ["prior"] = ("prior state", State),
+        ["analysis"] = ("analysed state", State),
+        ["model_bias"] = ("model bias", Tendency),
+        ["beta"] = ("bias parameter", Observed),
+    };
+
     /// <summary>
     /// Writes the scores and coefficients of every cycle and, if the experiment kept fields, its states and model bias.
     /// The dimensions are realisation, cycle, variable and coefficient. Cycles that a failed run did not reach are NaN.
@@ -27,7 +54,7 @@ public static class NetCdf
             {
                 // netCDF-4 knows a dimension as an HDF5 dimension scale with a number, by which variables name their axes.
                 int[] indices = [.. Enumerable.Range(0, size)];
-                file[name] = new H5Dataset(indices) { Attributes = { ["CLASS"] = "DIMENSION_SCALE", ["NAME"] = name, ["_Netcdf4Dimid"] = dimensions.Count } };
+                file[name] = Described(name, new H5Dataset(indices) { Attributes = { ["CLASS"] = "DIMENSION_SCALE", ["NAME"] = name, ["_Netcdf4Dimid"] = dimensions.Count } });
                 dimensions.Add((name, size));
             }
 
@@ -35,7 +62,7 @@ public static class NetCdf
         }
 
         void Variable(string name, double[] values, params int[] axes) =>
-            file[name] = new H5Dataset(values, fileDims: [.. axes.Select(axis => (ulong)dimensions[axis].Size)]) { Attributes = { ["_Netcdf4Coordinates"] = axes } };
+            file[name] = Described(name, new H5Dataset(values, fileDims: [.. axes.Select(axis => (ulong)dimensions[axis].Size)]) { Attributes = { ["_Netcdf4Coordinates"] = axes } });
 
         int[] outer = [Dimension("realisation", result.Runs.Count), Dimension("cycle", longest.Count)];
         double[] Gather(int width, Func<CycleRecord, double[]> values) =>
@@ -57,7 +84,13 @@ public static class NetCdf
             Variable(name, Gather(values(longest[0]).Length, values), [.. outer, Dimension(axis, values(longest[0]).Length)]);
         }
 
-        // HDF5 recognises a dimension scale only if its CLASS is a string of exactly 16 bytes.
+        // HDF5 recognises a dimension scale only if its CLASS is a string of exactly 16 bytes, and PureHDF has one length for all.
         AtomicFile.Write(path, stream => file.Write(stream, new H5WriteOptions(DefaultStringLength: 16)));
+    }
+
+    private static H5Dataset Described(string name, H5Dataset dataset)
+    {
+        (dataset.Attributes["long_name"], dataset.Attributes["units"]) = Descriptions[name];
+        return dataset;
     }
 }

@@ -1,42 +1,81 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using BiasNotebooks.Diagnostics;
 using BiasNotebooks.Experiments;
 
 namespace BiasNotebooks.Data;
 
-/// <summary>The binary form of an experiment's realisations: a name, a version, and every field of every record, little-endian.</summary>
+/// <summary>
+/// The binary forms of a finished experiment and of a checkpoint, little-endian: a name, a version, the key, and every
+/// field of every record. Version 1, of finished experiments only, lacks the key and what a record gained since.
+/// </summary>
 internal static class RunFormat
 {
-    private const string Name = "biasnb point";
-    private const int Version = 1;
+    private const string PointName = "biasnb point", CheckpointName = "biasnb checkpoint";
+    private const int Version = 2;
 
-    public static void Write(Stream stream, IReadOnlyList<TwinRun> runs)
+    public static void WritePoint(BinaryWriter writer, string key, IReadOnlyList<TwinRun> runs)
     {
-        using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
-        writer.Write(Name);
-        writer.Write(Version);
-        writer.Write(runs.Count);
+        WriteHeader(writer, PointName, key, runs.Count);
         foreach (TwinRun run in runs)
         {
-            writer.Write(run.Failure ?? "");
-            writer.Write(run.Cycles.Count);
-            foreach (CycleRecord record in run.Cycles)
+            Write(writer, run);
+        }
+    }
+
+    /// <summary>The realisations, or null if the stream holds another format, a later version or another key.</summary>
+    public static TwinRun[]? ReadPoint(BinaryReader reader, string key) =>
+        ReadHeader(reader, PointName, key) is { } version ? Many(reader, () => ReadRun(reader, version)) : null;
+
+    public static void WriteCheckpoint(BinaryWriter writer, string key, RunProgress?[] realisations)
+    {
+        WriteHeader(writer, CheckpointName, key, realisations.Length);
+        foreach (RunProgress? progress in realisations)
+        {
+            writer.Write(progress is not null);
+            if (progress is not null)
             {
-                Write(writer, record);
+                Write(writer, progress.Run);
+                Write<ulong>(writer, progress.State);
             }
         }
     }
 
-    /// <summary>The realisations, or null if the stream holds another format or version.</summary>
-    public static TwinRun[]? Read(Stream stream)
+    public static RunProgress?[]? ReadCheckpoint(BinaryReader reader, string key)
     {
-        using var reader = new BinaryReader(stream, Encoding.UTF8);
-        return reader.ReadString() != Name || reader.ReadInt32() != Version ? null : Many(reader, () =>
+        RunProgress? ReadProgress(int version) => reader.ReadBoolean() ? new(ReadRun(reader, version), Read<ulong>(reader)) : null;
+        return ReadHeader(reader, CheckpointName, key) is { } version ? Many(reader, () => ReadProgress(version)) : null;
+    }
+
+    private static void WriteHeader(BinaryWriter writer, string name, string key, int realisations)
+    {
+        writer.Write(name);
+        writer.Write(Version);
+        writer.Write(key);
+        writer.Write(realisations);
+    }
+
+    /// <returns>The version, or null if the file is not the one wanted.</returns>
+    private static int? ReadHeader(BinaryReader reader, string name, string key)
+    {
+        int version = reader.ReadString() == name ? reader.ReadInt32() : 0;
+        return version == 1 || (version == Version && reader.ReadString() == key) ? version : null;
+    }
+
+    private static void Write(BinaryWriter writer, TwinRun run)
+    {
+        writer.Write(run.Failure ?? "");
+        writer.Write(run.Cycles.Count);
+        foreach (CycleRecord record in run.Cycles)
         {
-            string failure = reader.ReadString();
-            return new TwinRun(Many(reader, () => ReadRecord(reader)), failure.Length > 0 ? failure : null);
-        });
+            Write(writer, record);
+        }
+    }
+
+    private static TwinRun ReadRun(BinaryReader reader, int version)
+    {
+        string failure = reader.ReadString();
+        CycleRecord[] records = Many(reader, () => version == 1 ? ReadRecord(reader) : WithAdditions(ReadRecord(reader), reader));
+        return new TwinRun(records, failure.Length > 0 ? failure : null);
     }
 
     private static void Write(BinaryWriter writer, CycleRecord c)
@@ -56,7 +95,21 @@ internal static class RunFormat
             writer.Write(g.Count);
             Write(writer, [g.PriorMean, g.PriorRms, g.AnalysisMean, g.AnalysisRms, g.Correction, g.TrueBias]);
         }
+
+        writer.Write(c.LostRmse);
+        Write<double>(writer, c.PriorDepartures);
+        Write<double>(writer, c.AnalysisDepartures);
+        Array.ForEach(c.Groups, group => writer.Write(group.Rejected ?? -1));
     }
+
+    /// <summary>Reads what version 2 has after each record of version 1.</summary>
+    private static CycleRecord WithAdditions(CycleRecord record, BinaryReader reader) => record with
+    {
+        LostRmse = reader.ReadDouble(),
+        PriorDepartures = Read<double>(reader),
+        AnalysisDepartures = Read<double>(reader),
+        Groups = [.. record.Groups.Select(group => group with { Rejected = reader.ReadInt32() is >= 0 and var count ? count : null })],
+    };
 
     private static CycleRecord ReadRecord(BinaryReader reader)
     {

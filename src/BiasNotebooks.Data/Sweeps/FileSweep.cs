@@ -7,36 +7,59 @@ namespace BiasNotebooks.Data;
 /// Runs the points of an experiment file that are not yet stored. Processes that share a store can each take a part of
 /// the points; whichever finishes last finds all of them there, and makes the table.
 /// </summary>
-internal sealed class FileSweep(ExperimentFile file, RunOptions options)
+/// <param name="file">The sweep.</param>
+/// <param name="options">The threads, the store and so on.</param>
+/// <param name="keepFields">Whether each point keeps its states.</param>
+internal sealed class FileSweep(ExperimentFile file, RunOptions options, bool keepFields = false)
 {
     private readonly SweepTable.Row?[] _rows = new SweepTable.Row?[file.Grid.Count];
 
-    /// <summary>Receives each point's result, with its fields kept.</summary>
-    public Action<int, TwinResult>? Export { get; init; }
+    /// <summary>Those of some points, or of all, that are not in the store.</summary>
+    public int[] Missing(IEnumerable<int>? points = null) =>
+        [.. (points ?? Enumerable.Range(0, _rows.Length)).Where(point => !TryLoad(point))];
 
-    /// <summary>The points from <paramref name="first"/> on, <paramref name="stride"/> apart, that are not in the store.</summary>
-    public int[] Missing(int first = 0, int stride = 1) => [.. Enumerable.Range(0, _rows.Length).Where(point => point % stride == first && !TryLoad(point))];
-
-    public void Compute(int[] points)
+    /// <returns>The number that were computed, because no other process had stored them meanwhile.</returns>
+    public int Compute(int[] points)
     {
+        int atOnce = points.Select(point => file.At(point).RequireMemory(keepFields, options.Threads)).DefaultIfEmpty(1).Min();
         var finished = new StrongBox<double>();
-        Parallelism.For(points.Length, options.Threads, k => Compute(points[k], options with
+        int computed = 0;
+        Parallelism.For(points.Length, atOnce, k =>
         {
-            Threads = Math.Max(1, options.Threads / points.Length),
-            Store = null,
-            Progress = options.Progress is null ? null : new Share(finished, points.Length, options.Progress),
-        }));
+            IProgress<double>? progress = options.Progress is null ? null : new Share(finished, points.Length, options.Progress);
+            if (!TryLoad(points[k]))
+            {
+                int threads = Math.Max(1, options.Threads / Math.Min(atOnce, points.Length));
+                Compute(points[k], options with { Threads = threads, Store = null, Progress = progress });
+                Interlocked.Increment(ref computed);
+            }
+
+            progress?.Report(1);
+        });
+        return computed;
     }
 
     /// <summary>The whole table, or null while another process still has points to finish.</summary>
     public SweepTable? Table() => Enumerable.Range(0, _rows.Length).All(TryLoad) ? new(file.Grid.Keys, _rows!) : null;
 
-    private bool TryLoad(int point)
+    /// <summary>A point's result, if the store has it.</summary>
+    public TwinResult? Stored(int point)
     {
         options.Cancellation.ThrowIfCancellationRequested();
-        if (_rows[point] is null && options.Store is { } store && file.At(point) is var settings && store.Load(settings.Key(Export is not null)) is { } runs)
+        if (options.Store is null)
         {
-            Keep(point, new(runs, settings.SpinUpCycles));
+            return null;
+        }
+
+        ExperimentFile settings = file.At(point);
+        return options.Store.Load(settings.Key(keepFields)) is { } runs ? new TwinResult(runs, settings.SpinUpCycles) : null;
+    }
+
+    private bool TryLoad(int point)
+    {
+        if (_rows[point] is null && Stored(point) is { } result)
+        {
+            Keep(point, result);
         }
 
         return _rows[point] is not null;
@@ -45,25 +68,23 @@ internal sealed class FileSweep(ExperimentFile file, RunOptions options)
     private void Compute(int point, RunOptions own)
     {
         ExperimentFile settings = file.At(point);
+        own = own with { Checkpoints = (options.Store as IHasCheckpoints)?.Checkpoints() };
         TwinResult result;
         try
         {
-            result = Sweep.Run([settings.ToExperiment(own) with { KeepFields = Export is not null }], own)[0];
+            result = Sweep.Run([settings.ToExperiment(own) with { KeepFields = keepFields }], own)[0];
         }
         catch (AssimilationException failure)
         {
             result = new([new([], failure.Message)], 0);
         }
 
-        options.Store?.Save(settings.Key(Export is not null), result.Runs);
+        options.Store?.Save(settings.Key(keepFields), result.Runs);
+        own.Checkpoints?.Clear();
         Keep(point, result);
     }
 
-    private void Keep(int point, TwinResult result)
-    {
-        Export?.Invoke(point, result);
-        _rows[point] = SweepTable.Row.Of(file.Grid.ValuesAt(point), result);
-    }
+    private void Keep(int point, TwinResult result) => _rows[point] = SweepTable.Row.Of(file.Grid.ValuesAt(point), result);
 
     /// <summary>Reports one point's progress as part of the whole.</summary>
     private sealed class Share(StrongBox<double> finished, int points, IProgress<double> whole) : IProgress<double>
@@ -74,7 +95,8 @@ internal sealed class FileSweep(ExperimentFile file, RunOptions options)
         {
             lock (finished)
             {
-                (finished.Value, _reported) = (finished.Value + value - _reported, value);
+                finished.Value += value - _reported;
+                _reported = value;
                 whole.Report(Math.Round(finished.Value / points, 9));
             }
         }

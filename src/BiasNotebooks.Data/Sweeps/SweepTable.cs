@@ -63,6 +63,7 @@ public sealed class SweepTable
     {
         null or string or int or long => setting,
         double number when double.IsFinite(number) => number,
+        Estimate estimate => Plain(estimate.Value),
         _ => SettingsText.Format(setting),
     };
 

@@ -50,11 +50,10 @@ internal static class ChartOutput
         JsonObject figure = Parse(chart);
         figure["config"] = new JsonObject { ["responsive"] = true, ["displaylogo"] = false };
         string page = "<!DOCTYPE html><body style='margin:0;background:white'><div id='chart'></div>"
-            + $"<script>{Loader.ReplaceLineEndings(" ")} draw({figure.ToJsonString(ScriptSafe)})</script>";
+            + $"<script>{Loader.ReplaceLineEndings(" ")}</script><script>draw({figure.ToJsonString(ScriptSafe)})</script>";
 
         const string Style = "width:100%;max-width:900px;border:0";
-        string title = WebUtility.HtmlEncode(Title(chart));
-        return $"<iframe title=\"{title}\" style=\"{Style}\" height=\"{figure["layout"]!["height"]}\" "
+        return $"<iframe title=\"Chart\" style=\"{Style}\" height=\"{figure["layout"]!["height"]}\" "
             + $"srcdoc=\"{WebUtility.HtmlEncode(page)}\"></iframe>";
     }
 

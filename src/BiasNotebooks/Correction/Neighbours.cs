@@ -1,5 +1,6 @@
 using BiasNotebooks.Ensemble;
 using BiasNotebooks.Geometry;
+using BiasNotebooks.Observations;
 using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Correction;
@@ -11,49 +12,29 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
     private const int MostIterations = 5000;
     private const double Tolerance = 1e-12;
 
-    /// <summary>
-    /// Pairs observations with anchors as <see cref="Observations.MatchupRule"/> does, the closest first and each at most once.
-    /// It adds each pair's difference to its group's sums, and returns the rows that are left.
-    /// </summary>
+    /// <summary>Pairs observations with anchors, adds each pair's difference to its group's sums, and returns the rows that are left.</summary>
     public List<WindowRow> AddMatchups(List<WindowRow> rows, MatchupLimits limits, BackgroundError? background, List<Block> blocks)
     {
-        List<(double Distance, long Ticks, int Biased, int Anchor)> candidates = [];
-        int[] anchors = [.. Enumerable.Range(0, rows.Count).Where(i => rows[i].Predictors.Length == 0)];
-        var index = new NeighbourIndex(domain, anchors.Select(i => Flat(rows[i].Location)), limits.Distance);
-        List<(int Index, double Distance)> near = [];
-        for (int i = 0; i < rows.Count; i++)
+        ILookup<bool, Sighting> byAnchor = rows.Index().ToLookup(
+            row => row.Item.Predictors.Length == 0,
+            row => new Sighting(row.Index, row.Item.Location, row.Item.Time.Ticks));
+        var pairing = new Pairing(domain, byAnchor[true], limits.Distance, limits.Time?.Ticks ?? long.MaxValue);
+        List<NearPair> candidates = [];
+        foreach (Sighting biased in byAnchor[false])
         {
-            if (rows[i].Predictors.Length == 0)
-            {
-                continue;
-            }
-
-            index.Find(Flat(rows[i].Location), near);
-            foreach (var (k, distance) in near)
-            {
-                WindowRow anchor = rows[anchors[k]];
-                TimeSpan apart = (rows[i].Time - anchor.Time).Duration();
-                if (anchor.Location.Z == rows[i].Location.Z && apart <= (limits.Time ?? apart))
-                {
-                    candidates.Add((distance, apart.Ticks, i, anchors[k]));
-                }
-            }
-
+            pairing.AddPairs(biased, candidates);
             CheckPairs(candidates.Count, rows);
         }
 
-        candidates.Sort();
         var used = new bool[rows.Count];
-        foreach (var (distance, _, i, j) in candidates)
+        IEnumerable<NearPair> inRowOrder = candidates.OrderBy(pair => (pair.Observation, pair.Reference));
+        foreach (var (i, j, distance, _) in Pairing.ClosestFirst(inRowOrder, pair => pair, used))
         {
-            if (!used[i] && !used[j])
-            {
-                used[i] = used[j] = true;
-                CorrectedGroup group = groupOf(rows[i].Group);
-                double mismatch = background is null ? 0 : 2 * background.Sd * background.Sd * (1 - Localization.GaspariCohn(distance, background.HalfWidth));
-                blocks[group.Place!.Block].Data.Add(group.Place.First, rows[i].Predictors, rows[i].Value - rows[j].Value, 1 / (rows[i].Variance + rows[j].Variance + mismatch));
-                group.IsAnchored = true;
-            }
+            CorrectedGroup group = groupOf(rows[i].Group);
+            double mismatch = background is null ? 0 : 2 * background.Sd * background.Sd * (1 - Localization.GaspariCohn(distance, background.HalfWidth));
+            double variance = rows[i].Variance + rows[j].Variance + mismatch;
+            blocks[group.Place!.Block].Data.Add(group.Place.First, rows[i].Predictors, rows[i].Value - rows[j].Value, 1 / variance);
+            group.IsAnchored = true;
         }
 
         return [.. rows.Where((_, i) => !used[i])];
@@ -105,9 +86,6 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
         }
     }
 
-    /// <summary>A location without its level, which is a label and no distance.</summary>
-    public static Location Flat(Location at) => at with { Z = 0 };
-
     private static void CheckPairs(int pairs, List<WindowRow> rows)
     {
         if (pairs > MostPairs)
@@ -119,12 +97,12 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
     /// <summary>The scaled H B_x Hᵀ above its diagonal: an entry for each pair of neighbours.</summary>
     private SparseRows Correlations(List<WindowRow> rows, BackgroundError background, double[] scale)
     {
-        var index = new NeighbourIndex(domain, rows.Select(row => Flat(row.Location)), 2 * background.HalfWidth);
+        var index = new NeighbourIndex(domain, rows.Select(row => Pairing.Flat(row.Location)), 2 * background.HalfWidth);
         var above = new SparseRows(rows.Count);
         List<(int Index, double Distance)> near = [];
         for (int i = 0, pairs = 0; i < rows.Count; i++)
         {
-            index.Find(Flat(rows[i].Location), near, first: i + 1);
+            index.Find(Pairing.Flat(rows[i].Location), near, first: i + 1);
             foreach (var (j, distance) in near)
             {
                 if (rows[i].Location.Z == rows[j].Location.Z)

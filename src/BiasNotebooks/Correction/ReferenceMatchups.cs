@@ -1,4 +1,5 @@
 using BiasNotebooks.Geometry;
+using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Correction;
 
@@ -22,43 +23,35 @@ public static class ReferenceMatchups
 
         Domain domain = observations.Domain ?? new Ring(2);
         bool Usable(Departure row) => double.IsFinite(row.Observation) && (observations.Domain is null || row.IsLocated);
-        Location Place(Departure row) => observations.Domain is null ? default : Neighbours.Flat(row.Location);
         long Period(DateTime time) => limits.Time is { } span ? time.Ticks / Math.Max(1, span.Ticks) : windows.WindowOf(time);
-        var periods = reference.Where(Usable).GroupBy(row => Period(row.Time))
-            .ToDictionary(rows => rows.Key, rows => (Rows: rows.ToArray(), Index: new NeighbourIndex(domain, rows.Select(Place), limits.Distance)));
+        Sighting SightingOf(int index, Departure row) =>
+            new(index, observations.Domain is null ? new(0, 0, row.Location.Z) : row.Location, row.Time.Ticks);
+        var periods = reference.Index().Where(row => Usable(row.Item)).GroupBy(row => Period(row.Item.Time)).ToDictionary(
+            rows => rows.Key,
+            rows => new Pairing(domain, rows.Select(row => SightingOf(row.Index, row.Item)), limits.Distance, limits.Time?.Ticks ?? long.MaxValue));
 
         DepartureTable matched = observations.Emptied();
         (matched.IsFromReference, matched.Reading["reference"]) = (true, limits.Describe());
         reference.Skipped.ToList().ForEach(skipped => matched.Skip("reference: " + skipped.Key, skipped.Value));
         reference.Warnings.ForEach(matched.Warn);
-        List<(int Index, double Distance)> near = [];
+        List<NearPair> near = [];
         for (int i = 0, reach = limits.Time is null ? 0 : 1; i < observations.Count; i++)
         {
             Departure row = observations[i];
-            var (sum, count) = (0.0, 0);
+            near.Clear();
             for (long period = Period(row.Time) - reach; period <= Period(row.Time) + reach && Usable(row); period++)
             {
-                if (periods.TryGetValue(period, out var candidates))
-                {
-                    candidates.Index.Find(Place(row), near);
-                    foreach (var (k, _) in near)
-                    {
-                        ref Departure other = ref candidates.Rows[k];
-                        if (other.Location.Z == row.Location.Z && (limits.Time is null || (other.Time - row.Time).Duration() <= limits.Time))
-                        {
-                            (sum, count) = (sum + other.Observation, count + 1);
-                        }
-                    }
-                }
+                periods.GetValueOrDefault(period)?.AddPairs(SightingOf(i, row), near);
             }
 
-            if (count == 0)
+            if (near.Count == 0)
             {
                 matched.Skip("no reference observation near enough");
             }
             else
             {
-                matched.Add(row with { Value = row.Observation - (sum / count), AppliedCorrection = 0, AnalysisDeparture = double.NaN }, observations.Predictors(i));
+                double mean = near.Average(pair => reference[pair.Reference].Observation);
+                matched.Add(row with { Value = row.Observation - mean, AppliedCorrection = 0, AnalysisDeparture = double.NaN }, observations.Predictors(i));
             }
         }
 

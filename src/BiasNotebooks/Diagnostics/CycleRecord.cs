@@ -36,6 +36,12 @@ public sealed record CycleRecord
     /// <summary>The mean of the analysis's error over all variables.</summary>
     public double AnalysisBias { get; init; }
 
+    /// <summary>
+    /// The error above which the truth counts as lost: that of the truth's own mean so far, or twice the observations'
+    /// error if that is more.
+    /// </summary>
+    public double LostRmse { get; init; } = double.NaN;
+
     /// <summary>The analysed coefficients β, in the network's order.</summary>
     public double[] Coefficients { get; init; } = [];
 
@@ -69,15 +75,21 @@ public sealed record CycleRecord
     /// <summary>The analysed model bias η of each variable.</summary>
     public double[] ModelBiasField { get; init; } = [];
 
+    /// <summary>Each observation's corrected departure from the prior; NaN if rejected. Empty unless departures are kept.</summary>
+    public double[] PriorDepartures { get; init; } = [];
+
+    /// <summary>The same from the analysis, if the method gives it.</summary>
+    public double[] AnalysisDepartures { get; init; } = [];
+
     /// <summary>The departures of the named group.</summary>
     public GroupRecord Group(string name) => Array.FindIndex(Groups, g => g.Name == name) is >= 0 and var index
         ? Groups[index]
         : throw Require.Error($"There is no group '{name}'. The groups are: {string.Join(", ", Groups.Select(g => g.Name))}.");
 }
 
-/// <summary>One group's observations in one cycle. Departures are corrected observation minus model; all means are NaN when there are none.</summary>
+/// <summary>One group's observations in one cycle. Departures are corrected observation minus model; the means are over those not rejected, and NaN when there are none.</summary>
 /// <param name="Name">The group's name.</param>
-/// <param name="Count">The number of its observations.</param>
+/// <param name="Count">The number of its observations, rejected or not.</param>
 /// <param name="PriorMean">The mean departure from the prior.</param>
 /// <param name="PriorRms">The root mean square of the departures from the prior.</param>
 /// <param name="AnalysisMean">The mean departure from the analysis.</param>
@@ -85,4 +97,8 @@ public sealed record CycleRecord
 /// <param name="Correction">The mean of the analysed bias correction.</param>
 /// <param name="TrueBias">The mean of the true bias.</param>
 public readonly record struct GroupRecord(
-    string Name, int Count, double PriorMean, double PriorRms, double AnalysisMean, double AnalysisRms, double Correction, double TrueBias);
+    string Name, int Count, double PriorMean, double PriorRms, double AnalysisMean, double AnalysisRms, double Correction, double TrueBias)
+{
+    /// <summary>The number that its background check rejected, or null if it has no such check.</summary>
+    public int? Rejected { get; init; }
+}

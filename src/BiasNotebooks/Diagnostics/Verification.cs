@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Diagnostics;
@@ -41,14 +43,15 @@ internal static class Verification
         }
 
         int[] below = new int[truth.Length], ranks = new int[members + 1];
-        double[] mean = estimate.Prior;
+        var anomaly = new double[truth.Length];
         double squares = 0;
         foreach (double[] member in estimate.PriorMembers)
         {
+            TensorPrimitives.Subtract(member, estimate.Prior, anomaly);
+            squares += Spans.Dot(anomaly, anomaly);
             for (int i = 0; i < below.Length; i++)
             {
-                below[i] += member[i] < truth[i] ? 1 : 0;
-                squares += (member[i] - mean[i]) * (member[i] - mean[i]);
+                below[i] += Unsafe.BitCast<bool, byte>(member[i] < truth[i]); // a branch here would be a coin toss
             }
         }
 
@@ -73,23 +76,37 @@ internal static class Verification
 
     private static GroupRecord ScoreGroup(string name, int group, CycleEstimate estimate, ObservationSet observations, double[] trueBiases)
     {
-        var (count, bias, _) = Moments(trueBiases);
-        var (_, priorMean, priorRms) = Moments(estimate.PriorDepartures);
-        var (_, analysisMean, analysisRms) = Moments(estimate.AnalysisDepartures);
-        return new(name, count, priorMean, priorRms, analysisMean, analysisRms, Moments(estimate.Corrections).Mean, bias);
-
-        (int Count, double Mean, double Rms) Moments(double[] values)
+        int count = 0, rejected = 0;
+        for (int i = 0; i < observations.Count; i++)
         {
-            (int n, double sum, double squares) = (0, 0, 0);
+            count += observations[i].Group == group ? 1 : 0;
+            rejected += observations[i].Group == group && IsRejected(i) ? 1 : 0;
+        }
+
+        var (prior, analysis) = (Moments(estimate.PriorDepartures), Moments(estimate.AnalysisDepartures));
+        var (correction, trueBias) = (Moments(estimate.Corrections).Mean, Moments(trueBiases).Mean);
+        bool isChecked = double.IsFinite(observations.Network.Groups[group].BackgroundCheck);
+        return new(name, count, prior.Mean, prior.Rms, analysis.Mean, analysis.Rms, correction, trueBias)
+        {
+            Rejected = isChecked ? rejected : null,
+        };
+
+        bool IsRejected(int i) => i < estimate.Rejected.Length && estimate.Rejected[i];
+
+        (double Mean, double Rms) Moments(double[] values)
+        {
+            double n = 0, sum = 0, squares = 0;
             for (int i = 0; i < values.Length; i++)
             {
-                if (observations[i].Group == group)
+                if (observations[i].Group == group && !IsRejected(i))
                 {
-                    (n, sum, squares) = (n + 1, sum + values[i], squares + (values[i] * values[i]));
+                    n++;
+                    sum += values[i];
+                    squares += values[i] * values[i];
                 }
             }
 
-            return (n, sum / n, Math.Sqrt(squares / n));
+            return (sum / n, Math.Sqrt(squares / n));
         }
     }
 }

@@ -5,174 +5,245 @@ using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Ensemble;
 
-/// <summary>One run of an <see cref="EnsembleMethod"/>: it forecasts the members and hands them to the filter.</summary>
-internal sealed class EnsembleAssimilation : IAssimilation
+/// <summary>An ensemble that has been forecast through a window and inflated.</summary>
+/// <param name="Mean">Its mean state.</param>
+/// <param name="Bias">The bias correction of the window's observations.</param>
+/// <param name="Equivalents">A row for each observation. Those made before the end of the window hold h(x) already.</param>
+internal sealed record EnsemblePrior(double[] Mean, BiasOperator Bias, EnsembleRows Equivalents);
+
+/// <summary>One run of an <see cref="EnsembleMethod"/>: it forecasts the members and has them analysed.</summary>
+internal sealed class EnsembleAssimilation : IAssimilation, IResumable
 {
     private readonly EnsembleMethod _method;
     private readonly AssimilationSetup _setup;
+    private readonly IModel _model;
     private readonly Domain _domain;
-    private readonly SerialFilter _filter;
-    private readonly double[][] _members, _priors, _patterns, _corrections;
-    private readonly int _states, _coefficients;
-    private EnsembleRows _equivalents;
+    private readonly EnsembleAnalysis _analysis;
+    private readonly double[][] _members, _patterns;
+    private readonly Random _noise, _updateRandom;
+    private EnsembleRows? _equivalents;
 
     public EnsembleAssimilation(EnsembleMethod method, AssimilationSetup setup)
     {
-        (_method, _setup, _states, _domain) = (method, setup, setup.Model.Size, setup.Model.DomainOrRing());
-        _coefficients = method.EstimateObservationBias ? setup.Network.CoefficientCount : 0;
-        _patterns = !method.EstimateModelBias ? [] : [.. method.ModelBiasPatterns ?? [[.. Enumerable.Repeat(1.0, _states)]]];
-        foreach (double[] pattern in _patterns)
-        {
-            Require.Length(pattern.Length, _states, "A field in ModelBiasPatterns", "the model");
-            Require.AllFinite(pattern, nameof(method.ModelBiasPatterns));
-        }
+        (_method, _setup) = (method, setup);
+        _model = method.Precision == Precision.Single ? setup.Model.InSinglePrecision() : setup.Model;
+        _domain = setup.Model.DomainOrRing();
+        _patterns = method.PatternsFor(_model.Size);
+        int coefficients = method.EstimateObservationBias ? setup.Network.CoefficientCount : 0;
+        _analysis = new EnsembleAnalysis(method, _domain, coefficients, _patterns.Length, setup.Threads);
 
         // Each part has its own stream, so that switching one on leaves the draws of the others as they were.
         int seed = setup.Random.Next();
-        _filter = new(method, _domain, _coefficients, _patterns.Length, setup.Threads);
-        _members = method.InitialEnsemble is { } given
-            ? method.CopyOf([.. given.Take(method.Members)], _states, nameof(method.InitialEnsemble))
-            : Draw(setup.State, setup.InitialError ?? throw new ArgumentException("An ensemble needs an InitialEnsemble, or an InitialError to draw one from."), RandomStreams.For(seed, 0, "state"), method.Members);
-        foreach (ObservationGroup group in setup.Network.Groups.Where(g => g.BiasModel is not null && method.EstimateObservationBias))
-        {
-            Range range = setup.Network.CoefficientsOf(group.Name);
-            _filter.Rows.Load(_states + range.Start.Value, Draw(setup.Coefficients[range], group.BiasModel!.CoefficientCovariance, RandomStreams.For(seed, 1, group.Name), method.Members));
-        }
-
-        if (method.ObservationBiasVarianceFloor > 0 && Enumerable.Range(_states, _coefficients).Any(row => _filter.Rows.Variance(row) <= 1e-24 * Math.Pow(_filter.Rows.Means[row], 2)))
-        {
-            throw new ArgumentException("ObservationBiasVarianceFloor cannot spread a coefficient whose bias model gives it no variance to start from.");
-        }
-
-        var modelBias = Covariance.Diagonal(_patterns.Length, method.ModelBiasVariance);
-        _filter.Rows.Load(_states + _coefficients, Draw(new double[_patterns.Length], modelBias, RandomStreams.For(seed, 0, "model bias"), method.Members));
-        _priors = [.. _members.Select(_ => new double[_states])];
-        _corrections = [.. _members.Select(_ => new double[_patterns.Length > 0 ? _states : 0])];
-        _equivalents = new(0, method.Members);
+        _members = FirstMembers(seed);
+        DrawCoefficients(seed);
+        DrawModelBias(seed);
+        _noise = RandomStreams.For(seed, 0, "additive noise");
+        _updateRandom = RandomStreams.For(seed, 0, "update");
+        PriorMembers = [.. _members.Select(member => new double[member.Length])];
     }
 
-    /// <summary>Members drawn about a mean, and shifted to have exactly that mean.</summary>
-    public static double[][] Draw(double[] mean, Covariance covariance, Random random, int members)
-    {
-        double[][] draws = [.. Enumerable.Range(0, members).Select(_ => covariance.Sample(random))];
-        double[] shift = [.. mean];
-        Array.ForEach(draws, draw => Spans.AddScaled(shift, -1.0 / members, draw));
-        Array.ForEach(draws, draw => Spans.AddScaled(draw, 1, shift));
-        return draws;
-    }
+    /// <summary>The states of the inflated prior, which each forecast overwrites.</summary>
+    public double[][] PriorMembers { get; }
 
-    /// <summary>
-    /// Inflates the filter's rows, copies the inflated states to <paramref name="inflated"/>, and completes the h(x) ensemble.
-    /// Its first <paramref name="known"/> rows were made before inflation, and are inflated to match.
-    /// </summary>
-    public static void InflateAndObserve(SerialFilter filter, double[][] inflated, ObservationSet observations, BiasOperator bias, EnsembleRows equivalents, int known)
-    {
-        filter.Inflate(observations, bias);
-        filter.Rows.Store(0, inflated);
-        for (int k = 0; k < known; k++)
-        {
-            equivalents.Inflate(k, filter.InflationAround(observations[k].Site.Location));
-        }
+    public double MeanInflation => Spans.Mean(_analysis.Inflation.Means.AsSpan(0, Ensemble.State.Count));
 
-        for (int k = known; k < observations.Count; k++)
-        {
-            var (group, site) = (observations.GroupOf(k), observations[k].Site);
-            Span<double> row = equivalents[k];
-            for (int m = 0; m < row.Length; m++)
-            {
-                row[m] = group.Observe(site, inflated[m]);
-            }
-
-            equivalents.Centre(k);
-        }
-    }
+    private AugmentedEnsemble Ensemble => _analysis.Ensemble;
 
     public CycleEstimate Cycle(Window window, ObservationSet observations)
     {
-        EnsembleRows rows = _filter.Rows;
-        _equivalents = _equivalents.Count >= observations.Count ? _equivalents : new(observations.Count, _method.Members);
-        int early = observations.Count(o => o.Site.Lag > 0);
-        BiasOperator bias = EarlyPredictors(window, observations, early);
+        EnsemblePrior prior = Forecast(window, observations);
+        ObservedEnsemble observed = Analyse(prior, observations);
+        return Estimate(prior, observed);
+    }
+
+    /// <summary>Takes the members to the end of the window, observing them on the way, and inflates them.</summary>
+    public EnsemblePrior Forecast(Window window, ObservationSet observations)
+    {
         CheckLocations(observations);
-        Parallelism.For(_members.Length, _setup.Threads, m => Forecast(m, window, observations, early));
-        for (int k = 0; k < early; k++)
+        BiasOperator bias = EarlyPredictors(window, observations);
+        EnsembleRows equivalents = RoomFor(observations);
+        Parallelism.For(_members.Length, _setup.Threads, m => ForecastMember(m, window, observations, equivalents));
+        Ensemble.Rows.Load(Ensemble.State.First, _members);
+
+        double[] mean = Ensemble.MeanOf(Ensemble.State);
+        bias.AddRest(mean);
+        _analysis.Inflate(observations, bias);
+        Ensemble.Rows.Store(Ensemble.State.First, PriorMembers);
+        return new EnsemblePrior(mean, bias, equivalents);
+    }
+
+    /// <summary>Assimilates the observations, and readies the members for the next forecast.</summary>
+    /// <param name="prior">What <see cref="Forecast"/> returned.</param>
+    /// <param name="observations">The observations that it was given.</param>
+    /// <param name="centre">Another analysis of the state, to which the members' mean is moved.</param>
+    public ObservedEnsemble Analyse(EnsemblePrior prior, ObservationSet observations, double[]? centre = null)
+    {
+        ObservedEnsemble observed =
+            _analysis.Observe(observations, prior.Bias, PriorMembers, prior.Equivalents, observations.EarlyCount);
+        _analysis.Update(observed, _updateRandom);
+        if (_method.Rotate)
         {
-            _equivalents.Centre(k);
+            Ensemble.Rows.Rotate(_setup.Random);
         }
 
-        rows.Load(0, _members);
-        double[] prior = rows.Means[.._states];
-        for (int k = early; k < observations.Count; k++)
-        {
-            bias.AddNext(observations, prior, _method.EstimateObservationBias);
-        }
+        centre?.CopyTo(Ensemble.Means);
+        Ensemble.Rows.Store(Ensemble.State.First, _members);
+        AddNoise();
+        return observed;
+    }
 
-        InflateAndObserve(_filter, _priors, observations, bias, _equivalents, early);
-        double[] departures = _filter.Assimilate(observations, _equivalents, bias, _setup.Random);
-        rows.Store(0, _members);
+    public void Exchange(Snapshot snapshot)
+    {
+        _analysis.Exchange(snapshot);
+        Array.ForEach(_members, member => snapshot.Carry(member));
+        Array.ForEach([_setup.Random, _noise, _updateRandom], snapshot.Carry);
+    }
 
-        double[] analysis = rows.Means[.._states], coefficients = new double[_setup.Network.CoefficientCount];
-        rows.Means.AsSpan(_states, _coefficients).CopyTo(coefficients);
-        double[] corrections = bias.Corrections(coefficients);
-        return new(prior, analysis)
+    private CycleEstimate Estimate(EnsemblePrior prior, ObservedEnsemble observed)
+    {
+        ObservationSet observations = observed.Observations;
+        double[] analysis = Ensemble.MeanOf(Ensemble.State);
+        double[] coefficients =
+            _method.EstimateObservationBias ? Ensemble.MeanOf(Ensemble.Coefficients) : new double[_setup.Coefficients.Length];
+        double[] corrections = prior.Bias.Corrections(coefficients);
+
+        // A filter analyses only the end of the window, so it has no analysis to compare an earlier observation with.
+        double AnalysisDeparture(Observation observation, int k) =>
+            observation.Value - observations.Observe(k, analysis) - corrections[k];
+        return new CycleEstimate(prior.Mean, analysis)
         {
             Coefficients = coefficients,
-            ModelBias = MeanModelBias(),
+            ModelBias = ModelBiasField(row => Ensemble.Means[row]),
             Corrections = corrections,
-            PriorDepartures = departures,
-            AnalysisDepartures = early > 0 ? [] : [.. observations.Select((o, k) => o.Value - observations.Observe(k, analysis) - corrections[k])],
-            PriorMembers = _priors,
-            Inflation = Spans.Mean(_filter.InflationMeans.AsSpan(0, _states)),
+            PriorDepartures = observed.PriorDepartures,
+            AnalysisDepartures = observations.EarlyCount > 0 ? [] : [.. observations.Select(AnalysisDeparture)],
+            Rejected = observed.Rejected,
+            PriorMembers = PriorMembers,
+            Inflation = MeanInflation,
         };
     }
 
-    private double[] MeanModelBias()
+    private EnsembleRows RoomFor(ObservationSet observations)
     {
-        var field = new double[_corrections[0].Length];
-        for (int p = 0; p < _patterns.Length; p++)
+        if (_equivalents?.Count != observations.Count)
         {
-            Spans.AddScaled(field, _filter.Rows.Means[_states + _coefficients + p], _patterns[p]);
+            _equivalents = new EnsembleRows(observations.Count, Ensemble.Members);
         }
 
-        return field;
+        Array.Clear(_equivalents.Means);
+        return _equivalents;
     }
 
-    /// <summary>The predictors of the observations made before the analysis time, from a forecast of the ensemble's mean.</summary>
-    private BiasOperator EarlyPredictors(Window window, ObservationSet observations, int early)
+    /// <summary>Advances one member with its own model bias, and notes its h(x) for the observations that it passes.</summary>
+    private void ForecastMember(int m, Window window, ObservationSet observations, EnsembleRows equivalents)
     {
-        var bias = new BiasOperator(observations.Count);
-        if (early > 0)
+        void Visit(int k, double[] state) => equivalents[k][m] = observations.Observe(k, state);
+
+        double[] modelBias = ModelBiasField(row => Ensemble.ValueOf(row, m));
+        observations.Traverse(_model, window, _members[m], modelBias, observations.EarlyCount, Visit);
+    }
+
+    /// <summary>Starts the bias correction: observations within the window take their predictors from the mean's forecast.</summary>
+    private BiasOperator EarlyPredictors(Window window, ObservationSet observations)
+    {
+        var bias = new BiasOperator(observations, _method.EstimateObservationBias);
+        if (observations.EarlyCount > 0)
         {
-            var mean = new double[_states];
+            var mean = new double[_model.Size];
             Array.ForEach(_members, member => Spans.AddScaled(mean, 1.0 / _members.Length, member));
-            observations.Traverse(_setup.Model, window, mean, MeanModelBias(), (_, state) => bias.AddNext(observations, state, _method.EstimateObservationBias), early);
+            double[] modelBias = ModelBiasField(row => Ensemble.Means[row]);
+            observations.VisitInTurn(_model, window, mean, modelBias, observations.EarlyCount, (_, x) => bias.AddNext(x));
         }
 
         return bias;
     }
 
-    /// <summary>A site made on a domain with other units would be localized away from the very variable that it observes.</summary>
-    private void CheckLocations(ObservationSet observations)
+    /// <summary>η = Σ θ_p pattern_p, or nothing where the model's bias is not estimated.</summary>
+    private double[] ModelBiasField(Func<int, double> parameterInRow)
     {
-        foreach (var (group, site, _) in _domain is PointCloud ? [] : (IEnumerable<Observation>)observations)
+        var field = new double[_patterns.Length > 0 ? _model.Size : 0];
+        for (int p = 0; p < _patterns.Length; p++)
         {
-            if (site.Stencil.Indices is [var index] && index < _states && _domain.Distance(site.Location, _domain.LocationOf(index)) >= 2 * _method.HalfWidth)
+            Spans.AddScaled(field, parameterInRow(Ensemble.ModelBias[p]), _patterns[p]);
+        }
+
+        return field;
+    }
+
+    /// <summary>Perturbs the members, and leaves their mean.</summary>
+    private void AddNoise()
+    {
+        if (_method.AdditiveNoise is { } covariance)
+        {
+            double[][] draws = AugmentedEnsemble.Draw(new double[_model.Size], covariance, _noise, _members.Length);
+            foreach (var (member, draw) in _members.Zip(draws))
             {
-                throw Require.Error($"Group '{observations.Network.Groups[group].Name}' places variable {index} at X = {site.Location.X}, but the model has it at {_domain.LocationOf(index).X}. Make the sites on the model's own domain.");
+                Spans.AddScaled(member, 1, draw);
             }
         }
     }
 
-    /// <summary>Advances one member with its own model bias, and observes it at the times of the <paramref name="early"/> observations.</summary>
-    private void Forecast(int member, Window window, ObservationSet observations, int early)
+    private double[][] FirstMembers(int seed)
     {
-        double[] correction = _corrections[member];
-        Array.Clear(correction);
-        for (int p = 0, row = _states + _coefficients; p < _patterns.Length; p++, row++)
+        if (_method.InitialEnsemble is { } given)
         {
-            Spans.AddScaled(correction, _filter.Rows.Means[row] + _filter.Rows[row][member], _patterns[p]);
+            return _method.CopyOf([.. given.Take(_method.Members)], _model.Size, nameof(_method.InitialEnsemble));
         }
 
-        observations.Traverse(_setup.Model, window, _members[member], correction, (k, state) => _equivalents[k][member] = observations.Observe(k, state), early);
+        Covariance? error = _setup.InitialError;
+        Require.That(error is not null, $"An ensemble needs an InitialEnsemble, or an InitialError to draw one from.");
+        return AugmentedEnsemble.Draw(_setup.State, error, RandomStreams.For(seed, 0, "state"), _method.Members);
+    }
+
+    private void DrawCoefficients(int seed)
+    {
+        foreach (ObservationGroup group in _setup.Network.Groups)
+        {
+            if (_method.EstimateObservationBias && group.BiasModel is { } model)
+            {
+                Range own = _setup.Network.CoefficientsOf(group.Name);
+                Random random = RandomStreams.For(seed, 1, group.Name);
+                double[][] draws = AugmentedEnsemble.Draw(_setup.Coefficients[own], model.CoefficientCovariance, random, _method.Members);
+                Ensemble.Rows.Load(Ensemble.Coefficients[own.Start.Value], draws);
+            }
+        }
+
+        bool HasNoSpread(int row) => Ensemble.Rows.Variance(row) <= 1e-24 * Math.Pow(Ensemble.Means[row], 2);
+        Require.That(
+            _method.ObservationBiasVarianceFloor == 0 || !Ensemble.Coefficients.Rows.Any(HasNoSpread),
+            $"ObservationBiasVarianceFloor cannot spread a coefficient whose bias model gives it no variance to start from.");
+    }
+
+    private void DrawModelBias(int seed)
+    {
+        var covariance = Covariance.Diagonal(_patterns.Length, _method.ModelBiasVariance);
+        Random random = RandomStreams.For(seed, 0, "model bias");
+        double[][] draws = AugmentedEnsemble.Draw(new double[_patterns.Length], covariance, random, _method.Members);
+        Ensemble.Rows.Load(Ensemble.ModelBias.First, draws);
+    }
+
+    /// <summary>A site made on a domain with other units would be localized away from the very variable that it observes.</summary>
+    private void CheckLocations(ObservationSet observations)
+    {
+        if (_domain is PointCloud)
+        {
+            return;
+        }
+
+        foreach (var (group, site, _) in observations)
+        {
+            if (site.Stencil.Indices is not [var index] || index >= _domain.Size)
+            {
+                continue;
+            }
+
+            Location own = _domain.LocationOf(index);
+            if (_domain.Distance(site.Location, own) >= 2 * _method.HalfWidth)
+            {
+                string placed = $"Group '{observations.Network.Groups[group].Name}' places variable {index}";
+                const string Advice = "Make the sites on the model's own domain.";
+                throw Require.Error($"{placed} at X = {site.Location.X}, but the model has it at {own.X}. {Advice}");
+            }
+        }
     }
 }

@@ -1,10 +1,16 @@
 using System.Numerics.Tensors;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace BiasNotebooks.Ensemble;
 
-/// <summary>An ensemble laid out for the analysis: for each variable, its mean and then its members' departures from it, side by side.</summary>
-internal sealed class EnsembleRows(int count, int members, int threads = 1)
+/// <summary>
+/// An ensemble laid out for the analysis. Each quantity has a row, which holds its mean and, side by side, each member's
+/// anomaly: its departure from that mean.
+/// </summary>
+internal sealed class EnsembleRows(int count, int members, int threads = 1) : IResumable
 {
+    // Less work than this many values is not worth waking a thread for.
+    private const int ValuesForAThread = 20_000;
     private readonly double[] _anomalies = new double[checked(count * members)];
 
     public int Count => count;
@@ -13,12 +19,14 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1)
 
     public double[] Means { get; } = new double[count];
 
-    /// <summary>The sum of each row's squared anomalies.</summary>
-    public double[] Squares { get; } = new double[count];
-
     public Span<double> this[int row] => _anomalies.AsSpan(row * members, members);
 
-    public double Variance(int row) => Squares[row] / (members - 1);
+    /// <summary>The sum of a row's squared anomalies.</summary>
+    public double Squares(int row) => Spans.Dot(this[row], this[row]);
+
+    public double Variance(int row) => Squares(row) / (members - 1);
+
+    public Matrix<double> ToMatrix() => Matrix<double>.Build.DenseOfRowMajor(count, members, _anomalies);
 
     /// <summary>Fills the rows from <paramref name="first"/> on, from one array for each member.</summary>
     public void Load(int first, double[][] values) => InBlocks(values[0].Length, (from, end) =>
@@ -31,6 +39,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1)
                 row[m] = values[m][i];
             }
 
+            Means[first + i] = 0;
             Centre(first + i);
         }
     });
@@ -49,34 +58,31 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1)
         }
     });
 
-    /// <summary>Cuts some rows into a block for each thread, unless there is too little work to be worth waking one.</summary>
+    /// <summary>Cuts the numbers below <paramref name="rows"/> into a block for each thread, and works on each.</summary>
     public void InBlocks(int rows, Action<int, int> work)
     {
-        int blocks = (int)Math.Clamp((long)rows * members / 20_000, 1, threads);
-        Parallelism.For(blocks, blocks, block => work((int)((long)rows * block / blocks), (int)((long)rows * (block + 1) / blocks)));
+        int blocks = (int)Math.Clamp((long)rows * members / ValuesForAThread, 1, threads);
+        int StartOf(int block) => (int)((long)rows * block / blocks);
+        Parallelism.For(blocks, blocks, block => work(StartOf(block), StartOf(block + 1)));
     }
 
-    /// <summary>Splits a row's values into their mean and anomalies. The values are taken to be relative to <paramref name="origin"/>.</summary>
-    public void Centre(int row, double origin = 0)
+    /// <summary>Makes a row's anomalies sum to zero, by moving their mean into the row's. No member changes.</summary>
+    public void Centre(int row)
     {
-        double mean = Spans.Mean(this[row]);
-        Means[row] = origin + mean;
-        TensorPrimitives.Subtract(this[row], mean, this[row]);
-        Squares[row] = Spans.Dot(this[row], this[row]);
+        double shift = Spans.Mean(this[row]);
+        Means[row] += shift;
+        TensorPrimitives.Subtract(this[row], shift, this[row]);
     }
 
     /// <summary>Multiplies a row's variance by a factor, and leaves its mean.</summary>
-    public void Inflate(int row, double varianceFactor)
-    {
-        TensorPrimitives.Multiply(this[row], Math.Sqrt(varianceFactor), this[row]);
-        Squares[row] *= varianceFactor;
-    }
+    public void Inflate(int row, double varianceFactor) => Spans.Scale(this[row], Math.Sqrt(varianceFactor));
 
-    /// <summary>Mixes the members at random, keeping the mean and covariance: a product of reflections in planes that contain (1, …, 1).</summary>
+    /// <summary>Mixes the members at random, by reflections in planes that contain (1, …, 1). Means and covariances stay.</summary>
     public void Rotate(Random random)
     {
         for (int reflection = 0; reflection < members; reflection++)
         {
+            Pulse.Beat();
             double[] normal = random.NextNormals(members);
             TensorPrimitives.Subtract(normal, Spans.Mean(normal), normal);
             double scale = -2 / Spans.Dot(normal, normal);
@@ -85,5 +91,11 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1)
                 Spans.AddScaled(this[row], scale * Spans.Dot(this[row], normal), normal);
             }
         }
+    }
+
+    public void Exchange(Snapshot snapshot)
+    {
+        snapshot.Carry(Means);
+        snapshot.Carry(_anomalies);
     }
 }

@@ -13,18 +13,33 @@ public sealed record EnsembleState(IReadOnlyList<double[]> Members)
     /// <summary>The standard deviation of each λ. The default is the method's first value.</summary>
     public double[]? InflationSds { get; init; }
 
-    internal void RestoreInflation(SerialFilter filter)
-    {
-        Restore(InflationMeans, filter.InflationMeans, nameof(InflationMeans), (value, name) => Require.Positive(value, name));
-        Restore(InflationSds, filter.InflationSds, nameof(InflationSds), (value, name) => Require.NonNegative(value, name));
+    /// <summary>
+    /// The variance beyond which each coefficient is not inflated. Where it is null or NaN, the analysis sets it to ten
+    /// times the present variance or floor. Pass it on from each analysis to the next, or nothing bounds the spread.
+    /// </summary>
+    public double[]? VarianceCeilings { get; init; }
 
-        static void Restore(double[]? from, double[] to, string name, Func<double, string, double> check)
+    internal void RestoreInflation(EnsembleAnalysis analysis)
+    {
+        Restore(InflationMeans, analysis.Inflation.Means, nameof(InflationMeans), "positive", value => value > 0);
+        Restore(InflationSds, analysis.Inflation.Sds, nameof(InflationSds), "at least 0", value => value >= 0);
+        Restore(VarianceCeilings, analysis.Ceilings, nameof(VarianceCeilings), "at least 0", value => !(value < 0));
+    }
+
+    private static void Restore(double[]? from, double[] to, string name, string expected, Func<double, bool> isValid)
+    {
+        if (from is null)
         {
-            Require.Length((from ?? to).Length, to.Length, name, "the ensemble");
-            for (int i = 0; i < from?.Length; i++)
-            {
-                to[i] = check(from[i], $"{name}[{i}]");
-            }
+            return;
         }
+
+        Require.Length(from.Length, to.Length, name, "the ensemble");
+        int bad = Array.FindIndex(from, value => !isValid(value) || double.IsInfinity(value));
+        if (bad >= 0)
+        {
+            throw Require.Error($"{name}[{bad}] must be finite and {expected}, but is {from[bad]}.");
+        }
+
+        from.CopyTo(to, 0);
     }
 }

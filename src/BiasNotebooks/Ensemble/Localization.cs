@@ -7,8 +7,19 @@ public static class Localization
     public static double GaspariCohn(double distance, double halfWidth)
     {
         double r = Math.Abs(distance) / halfWidth;
-        return r >= 2 ? 0
-            : r <= 1 ? 1 + (r * r * ((-5.0 / 3) + (r * ((5.0 / 8) + (r * (0.5 - (r / 4)))))))
-            : Math.Max(0, 4 + (r * (-5 + (r * ((5.0 / 3) + (r * ((5.0 / 8) + (r * (-0.5 + (r * (1.0 / 12)))))))))) - (2 / (3 * r)));
+        if (r >= 2)
+        {
+            return 0;
+        }
+
+        // 1 − 5/3 r² + 5/8 r³ + 1/2 r⁴ − 1/4 r⁵
+        if (r <= 1)
+        {
+            return 1 + (r * r * ((-5.0 / 3) + (r * ((5.0 / 8) + (r * (0.5 - (r / 4)))))));
+        }
+
+        // 4 − 5 r + 5/3 r² + 5/8 r³ − 1/2 r⁴ + 1/12 r⁵ − 2 / (3 r)
+        double polynomial = 4 + (r * (-5 + (r * ((5.0 / 3) + (r * ((5.0 / 8) + (r * (-0.5 + (r * (1.0 / 12))))))))));
+        return Math.Max(0, polynomial - (2 / (3 * r)));
     }
 }

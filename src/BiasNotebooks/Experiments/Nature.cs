@@ -4,42 +4,88 @@ using BiasNotebooks.Observations;
 namespace BiasNotebooks.Experiments;
 
 /// <summary>The truth of one realisation, and the instruments that observe it.</summary>
-internal sealed class Nature(TwinExperiment experiment, int realisation)
+internal sealed class Nature(TwinExperiment experiment, int realisation) : IResumable
 {
     // Each group has streams of its own, so that adding or removing a group leaves the others' observations as they were.
-    private readonly (Random Sites, Random Errors)[] _streams = [.. experiment.Network.Groups.Select(group => (
-        RandomStreams.For(experiment.Seed, realisation, "sites of " + group.Name),
-        RandomStreams.For(experiment.Seed, realisation, "errors of " + group.Name)))];
+    private readonly Random[] _siteStreams = Streams(experiment, realisation, "sites of ");
+    private readonly Random[] _errorStreams = Streams(experiment, realisation, "errors of ");
+    private readonly double[] _climate = new double[experiment.InitialTruth.Length];
+    private readonly double _errorSd = Math.Sqrt(experiment.Network.Groups.Select(TrueVarianceOf).DefaultIfEmpty().Average());
 
     public double[] Truth { get; } = [.. experiment.InitialTruth];
+
+    /// <summary>
+    /// The error beyond which a method has lost the truth. It then does worse than the truth's mean so far, and much
+    /// worse than the observations. A truth that hardly varies needs the second condition.
+    /// </summary>
+    public double LostRmse => Math.Max(Spans.Rms(Spans.Difference(Truth, _climate)), 2 * _errorSd);
 
     /// <summary>Advances the truth through a window, and returns its observations and their true biases.</summary>
     public (ObservationSet Observations, double[] TrueBiases) Observe(int cycle, Window window)
     {
         IModel model = experiment.TruthModel ?? experiment.Model;
-        List<Observation> planned = [];
-        for (int g = 0; g < _streams.Length; g++)
+        ObservationSet plan = Plan(cycle);
+        double[] errors = DrawErrors(plan);
+        var made = new Observation[plan.Count];
+        var biases = new double[plan.Count];
+        plan.Traverse(model, window, Truth, experiment.TrueModelBias, plan.Count, (i, truth) =>
         {
-            foreach (Site site in experiment.Network.Groups[g].Sampling.SitesAt(cycle, _streams[g].Sites))
+            double value = plan.Observe(i, truth);
+            double time = window.StartTime + (plan.StepOf(i, window) * model.TimeStep);
+            biases[i] = plan.GroupOf(i).TrueBias?.At(plan[i].Site, time, value) ?? 0;
+            made[i] = plan[i] with { Value = value + biases[i] + errors[i] };
+        });
+
+        Spans.AddScaled(_climate, 1.0 / (cycle + 1), Spans.Difference(Truth, _climate));
+        return (new ObservationSet(experiment.Network, made), biases);
+    }
+
+    public void Exchange(Snapshot snapshot)
+    {
+        snapshot.Carry(Truth);
+        snapshot.Carry(_climate);
+        Array.ForEach([.. _siteStreams, .. _errorStreams], snapshot.Carry);
+    }
+
+    private static Random[] Streams(TwinExperiment experiment, int realisation, string purpose) =>
+        [.. experiment.Network.Groups.Select(group => RandomStreams.For(experiment.Seed, realisation, purpose + group.Name))];
+
+    private static double TrueVarianceOf(ObservationGroup group) => group.TrueErrorVariance ?? group.ErrorVariance;
+
+    /// <summary>The cycle's observations, still without values.</summary>
+    private ObservationSet Plan(int cycle)
+    {
+        List<Observation> planned = [];
+        for (int g = 0; g < _siteStreams.Length; g++)
+        {
+            foreach (Site site in experiment.Network.Groups[g].Sampling.SitesAt(cycle, _siteStreams[g]))
             {
                 // Nothing is observed before time 0.
                 if (cycle > 0 || site.Lag == 0)
                 {
-                    planned.Add(new(g, site, 0));
+                    planned.Add(new Observation(g, site, Value: 0));
                 }
             }
         }
 
-        var plan = new ObservationSet(experiment.Network, planned);
-        var made = new Observation[plan.Count];
-        var biases = new double[plan.Count];
-        plan.Traverse(model, window, Truth, experiment.TrueModelBias, (i, truth) =>
+        return new ObservationSet(experiment.Network, planned);
+    }
+
+    private double[] DrawErrors(ObservationSet plan)
+    {
+        static ErrorCorrelation TrueCorrelationOf(ObservationGroup group) => group.TrueErrorCorrelation ?? group.ErrorCorrelation;
+
+        double[] errors = [.. plan.Select(observation => _errorStreams[observation.Group].NextNormal())];
+        foreach (CorrelatedBlock block in ObservationErrors.BlocksOf(plan, TrueCorrelationOf, isUsed: _ => true))
         {
-            ObservationGroup group = plan.GroupOf(i);
-            double value = plan.Observe(i, truth), time = window.StartTime + (plan.StepOf(i, window) * model.TimeStep);
-            biases[i] = group.TrueBias?.At(plan[i].Site, time, value) ?? 0;
-            made[i] = plan[i] with { Value = value + biases[i] + (Math.Sqrt(group.ErrorVariance) * _streams[plan[i].Group].Errors.NextNormal()) };
-        });
-        return (new(experiment.Network, made), biases);
+            block.Correlate(errors);
+        }
+
+        for (int i = 0; i < errors.Length; i++)
+        {
+            errors[i] *= Math.Sqrt(TrueVarianceOf(plan.GroupOf(i)));
+        }
+
+        return errors;
     }
 }

@@ -12,8 +12,11 @@ public sealed record RunOptions
     /// <summary>Stops the run at the end of the current cycle.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Where finished results are kept and looked up. An experiment that holds a user's own code is always run afresh.</summary>
+    /// <summary>Where finished results are kept and looked up. An experiment that holds your own code needs a <see cref="TwinExperiment.CodeVersion"/> for that.</summary>
     public IResultStore? Store { get; init; }
+
+    /// <summary>Where unfinished runs are kept, until the caller clears it. The default is the store's own place, if any.</summary>
+    internal ICheckpointStore? Checkpoints { get; init; }
 
     /// <summary>Makes the options of a run that was given none. A notebook points this at the running cell.</summary>
     internal static Func<RunOptions> Ambient { get; set; } = () => new();

@@ -49,49 +49,62 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
     /// <summary>Whether each cycle's record keeps the true, prior and analysed states and the model-bias field.</summary>
     public bool KeepFields { get; init; }
 
+    /// <summary>Whether each cycle's record keeps every observation's departures, as Desroziers's diagnostics need.</summary>
+    public bool KeepDepartures { get; init; }
+
+    /// <summary>
+    /// Any name for the state of your own code, such as "flame 2", which lets an experiment that holds such code use a
+    /// result store. The store notices changes to the code and values that the experiment holds. Change the name whenever
+    /// you change something that they only call or read, such as another class or a file.
+    /// </summary>
+    public string? CodeVersion { get; init; }
+
     /// <summary>Runs the realisations in parallel. The result does not depend on the number of threads.</summary>
     /// <exception cref="AssimilationException">A run overflowed or did not converge. A <see cref="Sweep"/> records that and goes on.</exception>
     public TwinResult Run(RunOptions? options = null)
     {
         TwinResult result = Sweep.Run([this], options)[0];
-        return result.Failure is null ? result : throw new AssimilationException(result.Failure);
+        if (result.Failure is not null)
+        {
+            throw new AssimilationException(result.Failure);
+        }
+
+        return result;
     }
 
     /// <summary>Refuses settings that do not fit each other, before any work is done.</summary>
     internal void Validate()
     {
-        const double MostValues = 2e8;
         IModel truth = TruthModel ?? Model;
         Require.Length(truth.Size, Require.AtLeast(Model.Size, 1), nameof(TruthModel), "the model");
         Require.Length(InitialError?.Size ?? Model.Size, Model.Size, nameof(InitialError), "the model");
         CheckField(InitialTruth, nameof(InitialTruth));
         CheckField(TrueModelBias, nameof(TrueModelBias));
         CheckField(InitialBias, nameof(InitialBias));
-        if (truth.TimeStep != Require.Positive(Model.TimeStep))
-        {
-            throw Require.Error($"TruthModel has a time step of {truth.TimeStep}, but the model's is {Model.TimeStep}.");
-        }
+        Require.That(
+            truth.TimeStep == Require.Positive(Model.TimeStep),
+            $"TruthModel has a time step of {truth.TimeStep}, but the model's is {Model.TimeStep}.");
+        Require.That(
+            SpinUpCycles < Cycles, $"SpinUpCycles is {SpinUpCycles}, which leaves none of the {Cycles} cycles to score.");
 
-        if (SpinUpCycles >= Cycles)
-        {
-            throw Require.Error($"SpinUpCycles is {SpinUpCycles}, which leaves none of the {Cycles} cycles to score.");
-        }
+        int training = ((Method as HybridMethod)?.Variational ?? Method as VariationalMethod)?.TrainingCycles ?? 0;
+        Require.That(
+            training <= Cycles,
+            $"TrainingCycles is {training}, so the {Cycles} cycles would end before the coefficients were fitted.");
+        Require.That(
+            Method is not EnsembleMethod { InitialEnsemble: not null } || InitialBias is null,
+            $"InitialBias has no effect on a given InitialEnsemble. Add it to the members.");
+        CheckRecordSize();
+    }
 
-        if (Method is VariationalMethod { TrainingCycles: var training } && training > Cycles)
-        {
-            throw Require.Error($"TrainingCycles is {training}, so the {Cycles} cycles would end before the coefficients were fitted.");
-        }
-
-        if (Method is EnsembleMethod { InitialEnsemble: not null } && InitialBias is not null)
-        {
-            throw new ArgumentException("InitialBias has no effect on a given InitialEnsemble. Add it to the members.");
-        }
-
-        double values = (double)Realisations * Cycles * (30.0 + Network.CoefficientCount + (8 * Network.Groups.Count) + (KeepFields ? 4.0 * Model.Size : 0));
-        if (values > MostValues)
-        {
-            throw Require.Error($"{Realisations} realisations of {Cycles} cycles would record {values:G2} numbers, and the limit is {MostValues:G1}. Use fewer, or keep no fields.");
-        }
+    private void CheckRecordSize()
+    {
+        const double MostValues = 2e8;
+        const string Advice = "Use fewer, or keep no fields.";
+        double inACycle = 30.0 + Network.CoefficientCount + (8 * Network.Groups.Count) + (KeepFields ? 4.0 * Model.Size : 0);
+        double values = inACycle * Realisations * Cycles;
+        string run = $"{Realisations} realisations of {Cycles} cycles";
+        Require.That(values <= MostValues, $"{run} would record {values:G2} numbers, and the limit is {MostValues:G1}. {Advice}");
     }
 
     private void CheckField(double[]? values, string name)

@@ -3,50 +3,116 @@ using BiasNotebooks.Diagnostics;
 namespace BiasNotebooks.Experiments;
 
 /// <summary>The loop that runs one realisation of any experiment.</summary>
-internal static class TwinLoop
+internal sealed class TwinLoop : IResumable
 {
-    public static TwinRun Run(TwinExperiment experiment, int realisation, int threads, Action afterCycle)
-    {
-        var nature = new Nature(experiment, realisation);
-        IAssimilation assimilation = experiment.Method.Start(Setup(experiment, realisation, threads));
-        List<CycleRecord> records = new(experiment.Cycles);
-        double period = experiment.StepsPerCycle * experiment.Model.TimeStep;
-        try
-        {
-            for (int cycle = 0; cycle < experiment.Cycles; cycle++)
-            {
-                Window window = cycle == 0 ? default : new((cycle - 1) * period, experiment.StepsPerCycle);
-                var (observations, trueBiases) = nature.Observe(cycle, window);
-                CycleEstimate estimate = assimilation.Cycle(window, observations);
-                CycleRecord record = Verification.Score(estimate, nature.Truth, experiment.TrueModelBias, observations, trueBiases) with { Cycle = cycle, Time = cycle * period };
-                records.Add(experiment.KeepFields
-                    ? record with { Truth = [.. nature.Truth], Prior = estimate.Prior, Analysis = estimate.Analysis, ModelBiasField = estimate.ModelBias }
-                    : record);
-                afterCycle();
-            }
+    private readonly TwinExperiment _experiment;
+    private readonly int _realisation;
+    private readonly Nature _nature;
+    private readonly IAssimilation _assimilation;
+    private readonly List<CycleRecord> _records;
 
-            return new(records);
-        }
-        catch (AssimilationException failure)
+    /// <param name="experiment">The experiment.</param>
+    /// <param name="realisation">The number of this realisation.</param>
+    /// <param name="threads">The most threads that its method may use.</param>
+    /// <param name="resume">How far an earlier attempt came, if there was one.</param>
+    public TwinLoop(TwinExperiment experiment, int realisation, int threads, RunProgress? resume = null)
+    {
+        (_experiment, _realisation) = (experiment, realisation);
+        _nature = new Nature(experiment, realisation);
+        _assimilation = experiment.Method.Start(Setup(experiment, realisation, threads));
+        _records = [.. resume?.Run.Cycles ?? []];
+        if (resume is not null)
         {
-            string which = experiment.Realisations > 1 ? $"Realisation {realisation}" : "The run";
-            return new(records, $"{which} stopped at cycle {records.Count}: {failure.Message}.");
+            Snapshot.Restore(this, resume.State);
         }
     }
+
+    /// <summary>Whether the method can say where it stands. A user's own cannot.</summary>
+    public bool CanResume => _assimilation is IResumable;
 
     public static AssimilationSetup Setup(TwinExperiment experiment, int realisation, int threads)
     {
         Random random = RandomStreams.For(experiment.Seed, realisation, "background");
-        double[] state = [.. experiment.InitialTruth], coefficients = experiment.Network.InitialCoefficients();
+        double[] state = [.. experiment.InitialTruth];
         Spans.AddScaled(state, 1, experiment.InitialError?.Sample(random));
         Spans.AddScaled(state, 1, experiment.InitialBias);
-        Spans.AddScaled(coefficients, 1, experiment.PerturbCoefficients ? experiment.Network.CoefficientCovariance.Sample(random) : []);
-        return new(experiment.Model, experiment.Network, state)
+
+        double[] coefficients = experiment.Network.InitialCoefficients();
+        if (experiment.PerturbCoefficients)
+        {
+            Spans.AddScaled(coefficients, 1, experiment.Network.CoefficientCovariance.Sample(random));
+        }
+
+        return new AssimilationSetup(experiment.Model, experiment.Network, state)
         {
             Coefficients = coefficients,
             InitialError = experiment.InitialError,
             Random = RandomStreams.For(experiment.Seed, realisation, "method"),
             Threads = threads,
         };
+    }
+
+    public TwinRun Run(Action afterCycle)
+    {
+        try
+        {
+            while (_records.Count < _experiment.Cycles)
+            {
+                _records.Add(Cycle(_records.Count));
+                afterCycle();
+            }
+
+            return new TwinRun(_records);
+        }
+        catch (AssimilationException failure)
+        {
+            string which = _experiment.Realisations > 1 ? $"Realisation {_realisation}" : "The run";
+            return new TwinRun(_records, $"{which} stopped at cycle {_records.Count}: {failure.Message}.");
+        }
+    }
+
+    /// <summary>Where the run stands. Ask only between two cycles.</summary>
+    public RunProgress Progress() => new(new TwinRun([.. _records]), Snapshot.Take(this));
+
+    public void Exchange(Snapshot snapshot)
+    {
+        _nature.Exchange(snapshot);
+        ((IResumable)_assimilation).Exchange(snapshot);
+    }
+
+    private CycleRecord Cycle(int cycle)
+    {
+        double period = _experiment.StepsPerCycle * _experiment.Model.TimeStep;
+        Window window = cycle == 0 ? default : new((cycle - 1) * period, _experiment.StepsPerCycle);
+        var (observations, trueBiases) = _nature.Observe(cycle, window);
+        CycleEstimate estimate = _assimilation.Cycle(window, observations);
+        CycleRecord scores = Verification.Score(estimate, _nature.Truth, _experiment.TrueModelBias, observations, trueBiases);
+        return WithWhatIsKept(estimate, scores with { Cycle = cycle, Time = cycle * period, LostRmse = _nature.LostRmse });
+    }
+
+    private CycleRecord WithWhatIsKept(CycleEstimate estimate, CycleRecord record)
+    {
+        if (_experiment.KeepFields)
+        {
+            record = record with
+            {
+                Truth = [.. _nature.Truth],
+                Prior = estimate.Prior,
+                Analysis = estimate.Analysis,
+                ModelBiasField = estimate.ModelBias,
+            };
+        }
+
+        if (_experiment.KeepDepartures)
+        {
+            double UnlessRejected(double departure, int i) => estimate.Rejected.ElementAtOrDefault(i) ? double.NaN : departure;
+            record = record with
+            {
+                PriorDepartures = [.. estimate.PriorDepartures.Select(UnlessRejected)],
+                AnalysisDepartures = [.. estimate.AnalysisDepartures.Select(UnlessRejected)],
+            };
+        }
+
+        return record;
     }
 }

@@ -37,21 +37,18 @@ public sealed class TwinResult
     public Estimate PriorSpread => Score(record => record.PriorSpread);
 
     /// <summary>
-    /// Whether a realisation stopped early, or lost the truth: over the last quarter of its scored cycles, the prior's error is
-    /// more than twice its spread.
+    /// Whether a realisation stopped early, or lost the truth. It has if, over the last quarter of its scored cycles, the
+    /// prior's error is above <see cref="CycleRecord.LostRmse"/>, or more than twice an ensemble's spread.
     /// </summary>
-    public bool Diverged => Failure is not null || Runs.Any(run =>
-    {
-        CycleRecord[] late = [.. run.Cycles.TakeLast(Math.Max(1, (run.Cycles.Count - SpinUpCycles) / 4))];
-        return late.Sum(record => record.PriorRmse) > 2 * late.Sum(record => record.PriorSpread);
-    });
+    public bool Diverged => Failure is not null || Runs.Any(HasLostTheTruth);
 
     /// <summary>The share of scored cases in which the truth has each rank among the prior members. It is flat for a reliable ensemble.</summary>
     public double[] RankHistogram()
     {
-        int[][] ranks = [.. Runs.SelectMany(run => run.Cycles.Skip(SpinUpCycles)).Select(record => record.Ranks)];
+        int[][] ranks = [.. Runs.SelectMany(Scored).Select(record => record.Ranks)];
         double total = ranks.Sum(counts => (double)counts.Sum());
-        return [.. (ranks.FirstOrDefault() ?? []).Select((_, k) => ranks.Sum(counts => (double)counts[k]) / total)];
+        double ShareOf(int rank) => ranks.Sum(counts => (double)counts[rank]) / total;
+        return [.. Enumerable.Range(0, ranks.FirstOrDefault()?.Length ?? 0).Select(ShareOf)];
     }
 
     /// <summary>Treats the runs of several experiments, such as one for each draw of a bias, as realisations of one.</summary>
@@ -73,18 +70,40 @@ public sealed class TwinResult
             return new(double.NaN, double.NaN);
         }
 
-        Estimate[] means = [.. Runs.Select(run => Estimate.BlockMeanOf(run.Cycles.Skip(SpinUpCycles).Select(quantity).Where(v => !double.IsNaN(v))))];
+        Estimate MeanIn(TwinRun run) => Estimate.BlockMeanOf(Scored(run).Select(quantity).Where(value => !double.IsNaN(value)));
+        Estimate[] means = [.. Runs.Select(MeanIn)];
         Estimate across = Estimate.MeanOf(means.Select(mean => mean.Value));
         double within = Math.Sqrt(means.Sum(mean => mean.StandardError * mean.StandardError)) / means.Length;
         return means.Length >= 5 ? across : across with { StandardError = double.MaxNumber(within, across.StandardError) };
     }
 
     /// <summary>A quantity in each cycle, averaged over the realisations. The series ends where the first of them failed.</summary>
-    public double[] Series(Func<CycleRecord, double> quantity) =>
-        [.. Enumerable.Range(0, Runs.Min(run => run.Cycles.Count)).Select(cycle => Runs.Average(run => quantity(run.Cycles[cycle])))];
+    public double[] Series(Func<CycleRecord, double> quantity)
+    {
+        int cycles = Runs.Min(run => run.Cycles.Count);
+        return [.. Enumerable.Range(0, cycles).Select(cycle => Runs.Average(run => quantity(run.Cycles[cycle])))];
+    }
 
     /// <summary>Every realisation's record of one cycle. <c>At(^1)</c> gives the last.</summary>
-    public CycleRecord[] At(Index cycle) => [.. Runs.Select(run => cycle.GetOffset(run.Cycles.Count) is >= 0 and var k && k < run.Cycles.Count
-        ? run.Cycles[k]
-        : throw Require.Error($"cycle {cycle} is outside a run of {run.Cycles.Count} cycles. {run.Failure}"))];
+    public CycleRecord[] At(Index cycle) => [.. Runs.Select(run => RecordOf(run, cycle))];
+
+    private static CycleRecord RecordOf(TwinRun run, Index cycle)
+    {
+        int count = run.Cycles.Count, position = cycle.GetOffset(count);
+        if (position < 0 || position >= count)
+        {
+            throw Require.Error($"cycle {cycle} is outside a run of {count} cycles. {run.Failure}");
+        }
+
+        return run.Cycles[position];
+    }
+
+    private IEnumerable<CycleRecord> Scored(TwinRun run) => run.Cycles.Skip(SpinUpCycles);
+
+    private bool HasLostTheTruth(TwinRun run)
+    {
+        CycleRecord[] late = [.. run.Cycles.TakeLast(Math.Max(1, (run.Cycles.Count - SpinUpCycles) / 4))];
+        double error = late.Sum(record => record.PriorRmse);
+        return error > late.Sum(record => record.LostRmse) || error > 2 * late.Sum(record => record.PriorSpread);
+    }
 }

@@ -38,12 +38,7 @@ public sealed class PointCloud : Domain
         _spherical ? 2 * EarthRadius * Math.Asin(Math.Min(1, ChordalDistance(a, b) / (2 * EarthRadius))) : Euclidean(a, b);
 
     /// <summary>A weight of 1 on the nearest variable; of several equally near, the first.</summary>
-    public override Stencil Interpolate(Location at)
-    {
-        var best = (Distance: double.PositiveInfinity, Index: int.MaxValue);
-        Search(_tree.Value, Embed(Checked(at)), ref best);
-        return new([best.Index], [1]);
-    }
+    public override Stencil Interpolate(Location at) => new([NearestWithin(at, double.PositiveInfinity)!.Value], [1]);
 
     /// <summary>One of the points, each as likely as any other.</summary>
     public override Location RandomLocation(Random random) => _points[random.Next(Size)];
@@ -60,28 +55,33 @@ public sealed class PointCloud : Domain
         return new(EarthRadius * latitude.CosPi * longitude.CosPi, EarthRadius * latitude.CosPi * longitude.SinPi, EarthRadius * latitude.SinPi);
     }
 
+    /// <summary>The nearest variable, or null if the chord to it is longer than <paramref name="reach"/>.</summary>
+    internal int? NearestWithin(Location at, double reach)
+    {
+        var best = (Distance: reach, Index: int.MaxValue);
+        Search(_tree.Value, Embed(Checked(at)), ref best);
+        return best.Index < Size ? best.Index : null;
+    }
+
     private static double Along(Location at, int axis) => axis == 0 ? at.X : axis == 1 ? at.Y : at.Z;
 
     /// <summary>Makes a k-d tree in place: the middle node divides the others along the axis in which they spread most.</summary>
     private static void Split(Span<Node> nodes, Span<double> keys)
     {
-        if (nodes.Length < 2)
+        if (nodes.IsEmpty)
         {
             return;
         }
 
-        var (widest, width) = (0, 0.0);
-        for (int axis = 0; axis < 3; axis++)
+        Location low = nodes[0].At, high = low;
+        foreach (var (at, _, _, _, _) in nodes)
         {
-            var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
-            foreach (Node node in nodes)
-            {
-                (low, high) = (Math.Min(low, Along(node.At, axis)), Math.Max(high, Along(node.At, axis)));
-            }
-
-            (widest, width) = high - low > width ? (axis, high - low) : (widest, width);
+            low = new(Math.Min(low.X, at.X), Math.Min(low.Y, at.Y), Math.Min(low.Z, at.Z));
+            high = new(Math.Max(high.X, at.X), Math.Max(high.Y, at.Y), Math.Max(high.Z, at.Z));
         }
 
+        double Width(int axis) => Along(high, axis) - Along(low, axis);
+        int widest = Width(0) >= Math.Max(Width(1), Width(2)) ? 0 : Width(1) >= Width(2) ? 1 : 2;
         for (int i = 0; i < nodes.Length; i++)
         {
             keys[i] = Along(nodes[i].At, widest);
@@ -89,7 +89,7 @@ public sealed class PointCloud : Domain
 
         keys[..nodes.Length].Sort(nodes);
         int middle = nodes.Length / 2;
-        nodes[middle] = nodes[middle] with { Axis = widest };
+        nodes[middle] = nodes[middle] with { Axis = widest, Low = low, High = high };
         Split(nodes[..middle], keys);
         Split(nodes[(middle + 1)..], keys);
     }
@@ -103,14 +103,20 @@ public sealed class PointCloud : Domain
 
         int middle = nodes.Length / 2;
         Node node = nodes[middle];
+
+        // The box around all these nodes rules them out even from far outside the cloud, where no dividing plane does.
+        var (low, high) = (node.Low, node.High);
+        Location inBox = new(Math.Clamp(at.X, low.X, high.X), Math.Clamp(at.Y, low.Y, high.Y), Math.Clamp(at.Z, low.Z, high.Z));
+        if (Euclidean(inBox, at) > best.Distance)
+        {
+            return;
+        }
+
         var here = (Euclidean(node.At, at), node.Index);
         best = here.CompareTo(best) < 0 ? here : best;
-        double beyond = Along(at, node.Axis) - Along(node.At, node.Axis);
-        Search(beyond < 0 ? nodes[..middle] : nodes[(middle + 1)..], at, ref best);
-        if (Math.Abs(beyond) <= best.Distance)
-        {
-            Search(beyond < 0 ? nodes[(middle + 1)..] : nodes[..middle], at, ref best);
-        }
+        bool isBelow = Along(at, node.Axis) < Along(node.At, node.Axis);
+        Search(isBelow ? nodes[..middle] : nodes[(middle + 1)..], at, ref best);
+        Search(isBelow ? nodes[(middle + 1)..] : nodes[..middle], at, ref best);
     }
 
     private Location Checked(Location at) =>
@@ -118,5 +124,5 @@ public sealed class PointCloud : Domain
         : _spherical && Math.Abs(at.Y) > 90 ? throw Require.Error($"The latitude {at.Y} is outside -90 to 90.")
         : at;
 
-    private readonly record struct Node(Location At, int Index, int Axis = 0);
+    private readonly record struct Node(Location At, int Index, int Axis = 0, Location Low = default, Location High = default);
 }

@@ -9,10 +9,10 @@ public abstract class DifferentiableOdeModel : OdeModel, IDifferentiableModel
     {
     }
 
-    /// <summary>Writes J δx to <paramref name="result"/>, with J taken at <paramref name="state"/>.</summary>
+    /// <summary>Writes J δx to <paramref name="result"/>, which holds zeros, with J taken at <paramref name="state"/>.</summary>
     public abstract void TangentTendency(ReadOnlySpan<double> state, ReadOnlySpan<double> perturbation, Span<double> result);
 
-    /// <summary>Writes Jᵀ a to <paramref name="result"/>, with J taken at <paramref name="state"/>.</summary>
+    /// <summary>Writes Jᵀ a to <paramref name="result"/>, which holds zeros, with J taken at <paramref name="state"/>.</summary>
     public abstract void AdjointTendency(ReadOnlySpan<double> state, ReadOnlySpan<double> sensitivity, Span<double> result);
 
     /// <inheritdoc/>
@@ -39,6 +39,7 @@ public abstract class DifferentiableOdeModel : OdeModel, IDifferentiableModel
             {
                 _start.CopyTo(_stage, 0);
                 Spans.AddScaled(_stage, Nodes[s] * model.TimeStep, s > 0 ? Rate : []);
+                Array.Clear(Rate);
                 model.TangentTendency(Stages.AsSpan(s * model.Size, model.Size), _stage, Rate);
                 Spans.AddScaled(Rate, 1, correction);
                 Spans.AddScaled(state, Weights[s] * model.TimeStep, Rate);
@@ -58,6 +59,7 @@ public abstract class DifferentiableOdeModel : OdeModel, IDifferentiableModel
                 }
 
                 Spans.AddScaled(correction, 1, Rate.AsSpan(0, correction.Length));
+                Array.Clear(_stage);
                 model.AdjointTendency(Stages.AsSpan(s * model.Size, model.Size), Rate, _stage);
                 Spans.AddScaled(state, 1, _stage);
             }

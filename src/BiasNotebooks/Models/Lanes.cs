@@ -1,9 +1,10 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace BiasNotebooks.Models;
 
-/// <summary>A few doubles that one instruction works on, so that a kernel is written once for every vector width.</summary>
+/// <summary>A few numbers that one instruction works on, so that a kernel is written once for every vector width and precision.</summary>
 internal interface ILanes<T>
     where T : unmanaged, ILanes<T>
 {
@@ -29,120 +30,146 @@ internal interface ILanes<T>
 
 /// <summary>No vector instructions.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly struct Lanes1(double v) : ILanes<Lanes1>
+internal readonly struct OneLane<TNumber>(TNumber v) : ILanes<OneLane<TNumber>>
+    where TNumber : unmanaged, INumber<TNumber>
 {
-    private readonly double _v = v;
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    private readonly TNumber _v = v;
 
     public static int Count => 1;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 operator +(Lanes1 a, Lanes1 b) => new(a._v + b._v);
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> operator +(OneLane<TNumber> a, OneLane<TNumber> b) => new(a._v + b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 operator -(Lanes1 a, Lanes1 b) => new(a._v - b._v);
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> operator -(OneLane<TNumber> a, OneLane<TNumber> b) => new(a._v - b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 operator *(Lanes1 a, Lanes1 b) => new(a._v * b._v);
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> operator *(OneLane<TNumber> a, OneLane<TNumber> b) => new(a._v * b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 All(double value) => new(value);
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> All(double value) => new(TNumber.CreateTruncating(value));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 Fma(Lanes1 a, Lanes1 b, Lanes1 c) => new(double.MultiplyAddEstimate(a._v, b._v, c._v));
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> Fma(OneLane<TNumber> a, OneLane<TNumber> b, OneLane<TNumber> c) => new(TNumber.MultiplyAddEstimate(a._v, b._v, c._v));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 FromNext(Lanes1 a) => a;
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> FromNext(OneLane<TNumber> a) => a;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes1 FromPrevious(Lanes1 a) => a;
+    [MethodImpl(Inline)]
+    public static OneLane<TNumber> FromPrevious(OneLane<TNumber> a) => a;
 }
 
 /// <summary>NEON or SSE2.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly struct Lanes2(Vector128<double> v) : ILanes<Lanes2>
+internal readonly struct Lanes128<TNumber>(Vector128<TNumber> v) : ILanes<Lanes128<TNumber>>
+    where TNumber : unmanaged, INumber<TNumber>
 {
-    private readonly Vector128<double> _v = v;
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    private readonly Vector128<TNumber> _v = v;
 
-    public static int Count => 2;
+    public static int Count => Vector128<TNumber>.Count;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 operator +(Lanes2 a, Lanes2 b) => new(a._v + b._v);
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> operator +(Lanes128<TNumber> a, Lanes128<TNumber> b) => new(a._v + b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 operator -(Lanes2 a, Lanes2 b) => new(a._v - b._v);
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> operator -(Lanes128<TNumber> a, Lanes128<TNumber> b) => new(a._v - b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 operator *(Lanes2 a, Lanes2 b) => new(a._v * b._v);
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> operator *(Lanes128<TNumber> a, Lanes128<TNumber> b) => new(a._v * b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 All(double value) => new(Vector128.Create(value));
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> All(double value) => new(Vector128.Create(TNumber.CreateTruncating(value)));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 Fma(Lanes2 a, Lanes2 b, Lanes2 c) => new(Vector128.MultiplyAddEstimate(a._v, b._v, c._v));
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> Fma(Lanes128<TNumber> a, Lanes128<TNumber> b, Lanes128<TNumber> c) => typeof(TNumber) == typeof(double)
+        ? new(Vector128.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TNumber>())
+        : new(Vector128.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TNumber>());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 FromNext(Lanes2 a) => new(Vector128.Shuffle(a._v, Vector128.Create(1L, 0)));
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> FromNext(Lanes128<TNumber> a) => typeof(TNumber) == typeof(double)
+        ? new(Vector128.Shuffle(a._v.AsDouble(), Vector128.Create(1L, 0)).As<double, TNumber>())
+        : new(Vector128.Shuffle(a._v.AsSingle(), Vector128.Create(1, 2, 3, 0)).As<float, TNumber>());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 FromPrevious(Lanes2 a) => new(Vector128.Shuffle(a._v, Vector128.Create(1L, 0)));
+    [MethodImpl(Inline)]
+    public static Lanes128<TNumber> FromPrevious(Lanes128<TNumber> a) => typeof(TNumber) == typeof(double)
+        ? new(Vector128.Shuffle(a._v.AsDouble(), Vector128.Create(1L, 0)).As<double, TNumber>())
+        : new(Vector128.Shuffle(a._v.AsSingle(), Vector128.Create(3, 0, 1, 2)).As<float, TNumber>());
 }
 
 /// <summary>AVX2.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly struct Lanes4(Vector256<double> v) : ILanes<Lanes4>
+internal readonly struct Lanes256<TNumber>(Vector256<TNumber> v) : ILanes<Lanes256<TNumber>>
+    where TNumber : unmanaged, INumber<TNumber>
 {
-    private readonly Vector256<double> _v = v;
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    private readonly Vector256<TNumber> _v = v;
 
-    public static int Count => 4;
+    public static int Count => Vector256<TNumber>.Count;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 operator +(Lanes4 a, Lanes4 b) => new(a._v + b._v);
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> operator +(Lanes256<TNumber> a, Lanes256<TNumber> b) => new(a._v + b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 operator -(Lanes4 a, Lanes4 b) => new(a._v - b._v);
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> operator -(Lanes256<TNumber> a, Lanes256<TNumber> b) => new(a._v - b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 operator *(Lanes4 a, Lanes4 b) => new(a._v * b._v);
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> operator *(Lanes256<TNumber> a, Lanes256<TNumber> b) => new(a._v * b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 All(double value) => new(Vector256.Create(value));
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> All(double value) => new(Vector256.Create(TNumber.CreateTruncating(value)));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 Fma(Lanes4 a, Lanes4 b, Lanes4 c) => new(Vector256.MultiplyAddEstimate(a._v, b._v, c._v));
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> Fma(Lanes256<TNumber> a, Lanes256<TNumber> b, Lanes256<TNumber> c) => typeof(TNumber) == typeof(double)
+        ? new(Vector256.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TNumber>())
+        : new(Vector256.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TNumber>());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 FromNext(Lanes4 a) => new(Vector256.Shuffle(a._v, Vector256.Create(1L, 2, 3, 0)));
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> FromNext(Lanes256<TNumber> a) => typeof(TNumber) == typeof(double)
+        ? new(Vector256.Shuffle(a._v.AsDouble(), Vector256.Create(1L, 2, 3, 0)).As<double, TNumber>())
+        : new(Vector256.Shuffle(a._v.AsSingle(), Vector256.Create(1, 2, 3, 4, 5, 6, 7, 0)).As<float, TNumber>());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 FromPrevious(Lanes4 a) => new(Vector256.Shuffle(a._v, Vector256.Create(3L, 0, 1, 2)));
+    [MethodImpl(Inline)]
+    public static Lanes256<TNumber> FromPrevious(Lanes256<TNumber> a) => typeof(TNumber) == typeof(double)
+        ? new(Vector256.Shuffle(a._v.AsDouble(), Vector256.Create(3L, 0, 1, 2)).As<double, TNumber>())
+        : new(Vector256.Shuffle(a._v.AsSingle(), Vector256.Create(7, 0, 1, 2, 3, 4, 5, 6)).As<float, TNumber>());
 }
 
 /// <summary>AVX-512.</summary>
 [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-internal readonly struct Lanes8(Vector512<double> v) : ILanes<Lanes8>
+internal readonly struct Lanes512<TNumber>(Vector512<TNumber> v) : ILanes<Lanes512<TNumber>>
+    where TNumber : unmanaged, INumber<TNumber>
 {
-    private readonly Vector512<double> _v = v;
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    private readonly Vector512<TNumber> _v = v;
 
-    public static int Count => 8;
+    public static int Count => Vector512<TNumber>.Count;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 operator +(Lanes8 a, Lanes8 b) => new(a._v + b._v);
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> operator +(Lanes512<TNumber> a, Lanes512<TNumber> b) => new(a._v + b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 operator -(Lanes8 a, Lanes8 b) => new(a._v - b._v);
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> operator -(Lanes512<TNumber> a, Lanes512<TNumber> b) => new(a._v - b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 operator *(Lanes8 a, Lanes8 b) => new(a._v * b._v);
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> operator *(Lanes512<TNumber> a, Lanes512<TNumber> b) => new(a._v * b._v);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 All(double value) => new(Vector512.Create(value));
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> All(double value) => new(Vector512.Create(TNumber.CreateTruncating(value)));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) => new(Vector512.MultiplyAddEstimate(a._v, b._v, c._v));
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> Fma(Lanes512<TNumber> a, Lanes512<TNumber> b, Lanes512<TNumber> c) => typeof(TNumber) == typeof(double)
+        ? new(Vector512.MultiplyAddEstimate(a._v.AsDouble(), b._v.AsDouble(), c._v.AsDouble()).As<double, TNumber>())
+        : new(Vector512.MultiplyAddEstimate(a._v.AsSingle(), b._v.AsSingle(), c._v.AsSingle()).As<float, TNumber>());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 FromNext(Lanes8 a) => new(Vector512.Shuffle(a._v, Vector512.Create(1L, 2, 3, 4, 5, 6, 7, 0)));
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> FromNext(Lanes512<TNumber> a) => typeof(TNumber) == typeof(double)
+        ? new(Vector512.Shuffle(a._v.AsDouble(), Vector512.Create(1L, 2, 3, 4, 5, 6, 7, 0)).As<double, TNumber>())
+        : new(Vector512.Shuffle(a._v.AsSingle(), Vector512.Create(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0)).As<float, TNumber>());
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 FromPrevious(Lanes8 a) => new(Vector512.Shuffle(a._v, Vector512.Create(7L, 0, 1, 2, 3, 4, 5, 6)));
+    [MethodImpl(Inline)]
+    public static Lanes512<TNumber> FromPrevious(Lanes512<TNumber> a) => typeof(TNumber) == typeof(double)
+        ? new(Vector512.Shuffle(a._v.AsDouble(), Vector512.Create(7L, 0, 1, 2, 3, 4, 5, 6)).As<double, TNumber>())
+        : new(Vector512.Shuffle(a._v.AsSingle(), Vector512.Create(15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14)).As<float, TNumber>());
 }

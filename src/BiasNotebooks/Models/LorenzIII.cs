@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.Intrinsics;
 using BiasNotebooks.Geometry;
 
@@ -11,7 +12,7 @@ namespace BiasNotebooks.Models;
 public sealed class LorenzIII : ICorrectableModel, ISpatialModel
 {
     /// <summary>Sets the model's constants.</summary>
-    /// <param name="size">The number of grid points N. A multiple of 8 can use the widest vector instructions.</param>
+    /// <param name="size">The number of grid points N. A multiple of 16 can use the widest vector instructions.</param>
     /// <param name="forcing">The forcing F.</param>
     /// <param name="waveWidth">K, the number of points over which the large-scale advection is averaged. It may be odd.</param>
     /// <param name="smoothing">I, the half-width of the filter that separates X from Y.</param>
@@ -39,6 +40,8 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
 
     /// <summary>A ring on which distances are in grid cells.</summary>
     public Domain Domain { get; }
+
+    internal Precision Precision { get; private set; }
 
     internal int WaveWidth { get; }
 
@@ -83,25 +86,46 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
     /// <inheritdoc/>
     public void Advance(Span<double> state, double time, int steps, ReadOnlySpan<double> correction) => Run(state, steps, correction, default, default);
 
+    internal LorenzIII WithPrecision(Precision precision)
+    {
+        var copy = (LorenzIII)MemberwiseClone();
+        copy.Precision = precision;
+        return copy;
+    }
+
     private void Run(Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency)
     {
         Require.Length(state.Length, Size, nameof(state), "the model");
         Require.Length(correction.IsEmpty ? Size : correction.Length, Size, nameof(correction), "the model");
-        if (Vector512.IsHardwareAccelerated && Size % 8 == 0)
+        if (Precision == Precision.Single)
         {
-            LorenzIIIKernel<Lanes8>.Run(this, state, steps, correction, largeScale, tendency);
-        }
-        else if (Vector256.IsHardwareAccelerated && Size % 4 == 0)
-        {
-            LorenzIIIKernel<Lanes4>.Run(this, state, steps, correction, largeScale, tendency);
-        }
-        else if (Vector128.IsHardwareAccelerated && Size % 2 == 0)
-        {
-            LorenzIIIKernel<Lanes2>.Run(this, state, steps, correction, largeScale, tendency);
+            Run<float>(state, steps, correction, largeScale, tendency);
         }
         else
         {
-            LorenzIIIKernel<Lanes1>.Run(this, state, steps, correction, largeScale, tendency);
+            Run<double>(state, steps, correction, largeScale, tendency);
+        }
+    }
+
+    /// <summary>Uses the widest vectors whose lanes divide the ring evenly.</summary>
+    private void Run<T>(Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency)
+        where T : unmanaged, INumber<T>
+    {
+        if (Vector512.IsHardwareAccelerated && Size % Vector512<T>.Count == 0)
+        {
+            LorenzIIIKernel<Lanes512<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
+        }
+        else if (Vector256.IsHardwareAccelerated && Size % Vector256<T>.Count == 0)
+        {
+            LorenzIIIKernel<Lanes256<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
+        }
+        else if (Vector128.IsHardwareAccelerated && Size % Vector128<T>.Count == 0)
+        {
+            LorenzIIIKernel<Lanes128<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
+        }
+        else
+        {
+            LorenzIIIKernel<OneLane<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Models;
@@ -9,8 +10,9 @@ namespace BiasNotebooks.Models;
 /// depend on K or I, and one state's arrays are small enough to stay near the processor. An array is extended at both ends
 /// by a halo, which is the neighbouring arc's values and so a rotation of the lanes.
 /// </summary>
-internal readonly unsafe ref struct LorenzIIIKernel<T>
+internal readonly unsafe ref struct LorenzIIIKernel<T, TNumber>
     where T : unmanaged, ILanes<T>
+    where TNumber : unmanaged, INumber<TNumber>
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
@@ -40,7 +42,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         fixed (double* unaligned = work)
         {
             bool uniform = correction.IsEmpty || !correction.ContainsAnyExcept(correction[0]);
-            var kernel = new LorenzIIIKernel<T>(model, (T*)(((nint)unaligned + 63) & ~63), uniform);
+            var kernel = new LorenzIIIKernel<T, TNumber>(model, (T*)(((nint)unaligned + 63) & ~63), uniform);
             kernel.Pack(state, 0, kernel._state);
             *kernel._forcing = T.All(model.Forcing + (correction.IsEmpty ? 0 : correction[0]));
             kernel.Pack(uniform ? default : correction, model.Forcing, kernel._forcing);
@@ -69,7 +71,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         {
             for (nint j = 0; j < _length; j++)
             {
-                ((double*)(packed + j))[lane] = values[n++] + offset;
+                ((TNumber*)(packed + j))[lane] = TNumber.CreateTruncating(values[n++] + offset);
             }
         }
     }
@@ -81,7 +83,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         {
             for (nint j = 0; j < _length; j++)
             {
-                values[n++] = ((double*)(packed + j))[lane];
+                values[n++] = double.CreateTruncating(((TNumber*)(packed + j))[lane]);
             }
         }
     }

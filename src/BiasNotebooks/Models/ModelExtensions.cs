@@ -15,14 +15,7 @@ public static class ModelExtensions
     /// <param name="time">The model time of the initial state.</param>
     public static double[] Forecast(this IModel model, ReadOnlySpan<double> state, int steps, ReadOnlySpan<double> correction = default, double time = 0)
     {
-        Require.Length(state.Length, model.Size, nameof(state), "the model");
-        Require.AllFinite(state);
-        if (!correction.IsEmpty)
-        {
-            Require.Length(correction.Length, model.Size, nameof(correction), "the model");
-            Require.AllFinite(correction);
-        }
-
+        model.CheckStart(state, correction);
         double[] forecast = state.ToArray();
         model.AdvanceInPlace(forecast, time, Require.AtLeast(steps, 0), correction);
         return TensorPrimitives.IsFiniteAll<double>(forecast) ? forecast : throw new AssimilationException("The model's forecast overflowed. Try a shorter time step.");
@@ -59,6 +52,17 @@ public static class ModelExtensions
         }
 
         return jacobian;
+    }
+
+    internal static void CheckStart(this IModel model, ReadOnlySpan<double> state, ReadOnlySpan<double> correction)
+    {
+        Require.Length(state.Length, model.Size, nameof(state), "the model");
+        Require.AllFinite(state);
+        if (!correction.IsEmpty)
+        {
+            Require.Length(correction.Length, model.Size, nameof(correction), "the model");
+            Require.AllFinite(correction);
+        }
     }
 
     internal static Domain DomainOrRing(this IModel model) => (model as ISpatialModel)?.Domain ?? new Ring(model.Size);

@@ -24,7 +24,7 @@ public abstract class OdeModel : ICorrectableModel
     /// <summary>The weight of each stage's tendency.</summary>
     private protected static ReadOnlySpan<double> Weights => [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6];
 
-    /// <summary>Writes f(x) to <paramref name="rate"/>.</summary>
+    /// <summary>Writes f(x) to <paramref name="rate"/>, which holds zeros.</summary>
     public abstract void Tendency(ReadOnlySpan<double> state, Span<double> rate);
 
     /// <inheritdoc/>
@@ -53,6 +53,7 @@ public abstract class OdeModel : ICorrectableModel
 
         for (int s = 0; s < 4; s++)
         {
+            rate.Clear();
             Tendency(stages.Slice(s * Size, Size), rate);
             Spans.AddScaled(rate, 1, correction);
             Spans.AddScaled(state, Weights[s] * TimeStep, rate);

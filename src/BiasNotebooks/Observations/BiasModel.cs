@@ -7,7 +7,7 @@ public sealed record BiasModel
 {
     /// <summary>A bias model whose coefficients have independent errors of one variance. With no predictors named, it has the constant one.</summary>
     public BiasModel(double coefficientVariance, params IReadOnlyList<Predictor> predictors)
-        : this(Covariance.Diagonal(predictors.Count == 0 ? 1 : predictors.Sum(p => p.Count), Require.NonNegative(coefficientVariance)), predictors)
+        : this(Covariance.Diagonal(CountOf(predictors), Require.NonNegative(coefficientVariance)), predictors)
     {
     }
 
@@ -23,7 +23,7 @@ public sealed record BiasModel
     public IReadOnlyList<Predictor> Predictors { get; }
 
     /// <summary>The number of coefficients.</summary>
-    public int Count => Predictors.Sum(p => p.Count);
+    public int Count => CountOf(Predictors);
 
     /// <summary>The static offset s, which no analysis changes.</summary>
     public double StaticOffset { get; init => field = Require.Finite(value); }
@@ -51,4 +51,7 @@ public sealed record BiasModel
             field = copy;
         }
     }
+
+    private static int CountOf(IReadOnlyList<Predictor> predictors) =>
+        predictors.Count == 0 ? 1 : predictors.Sum(predictor => predictor.Count);
 }

@@ -1,46 +1,50 @@
 namespace BiasNotebooks.Observations;
 
 /// <summary>The bias correction of a window's observations as an affine function of β: c = s + P β.</summary>
-internal sealed class BiasOperator(int observations)
+/// <param name="observations">The observations, whose rows are added in their order.</param>
+/// <param name="correctBias">False for a bias-blind method, whose every row is empty.</param>
+internal sealed class BiasOperator(ObservationSet observations, bool correctBias)
 {
     /// <summary>The static offsets s.</summary>
-    public double[] Offsets { get; } = new double[observations];
+    public double[] Offsets { get; } = new double[observations.Count];
 
     /// <summary>The predictors P, which Francis et al. call C_β. An anchor's row is empty.</summary>
-    public SparseRows Predictors { get; } = new(observations);
+    public SparseRows Predictors { get; } = new(observations.Count);
 
-    /// <summary>The operator with every predictor evaluated on one state.</summary>
-    public static BiasOperator At(ObservationSet set, double[] background, bool correct)
-    {
-        var bias = new BiasOperator(set.Count);
-        for (int i = 0; i < set.Count; i++)
-        {
-            bias.AddNext(set, background, correct);
-        }
-
-        return bias;
-    }
-
-    /// <summary>Adds the row of the next observation, evaluating its predictors on the background. A bias-blind method does not <paramref name="correct"/>.</summary>
-    public void AddNext(ObservationSet set, double[] background, bool correct)
+    /// <summary>Adds the row of the next observation, with its predictors evaluated on the background of its time.</summary>
+    public void AddNext(double[] background)
     {
         int index = Predictors.Count;
-        if (correct && set.GroupOf(index).BiasModel is { } model)
+        if (correctBias && observations.GroupOf(index).BiasModel is { } model)
         {
             Offsets[index] = model.StaticOffset;
-            int first = set.Network.CoefficientsOf(set[index].Group).Start.Value;
+            int column = observations.Network.CoefficientsOf(observations[index].Group).Start.Value;
             for (int p = 0; p < model.Predictors.Count; p++)
             {
-                model.Predictors[p].AddTo(Predictors, first, set[index].Site, background);
-                first += model.Predictors[p].Count;
+                model.Predictors[p].AddTo(Predictors, column, observations[index].Site, background);
+                column += model.Predictors[p].Count;
             }
         }
 
         Predictors.EndRow();
     }
 
+    /// <summary>Adds the rows that are still missing, all with one background.</summary>
+    public void AddRest(double[] background)
+    {
+        while (Predictors.Count < observations.Count)
+        {
+            AddNext(background);
+        }
+    }
+
     public double[] Corrections(ReadOnlySpan<double> coefficients)
     {
+        if (correctBias)
+        {
+            Require.Length(coefficients.Length, observations.Network.CoefficientCount, "Coefficients", "the network");
+        }
+
         double[] corrections = [.. Offsets];
         Predictors.MultiplyAdd(coefficients, corrections);
         return corrections;

@@ -14,22 +14,31 @@ public sealed class InstrumentBias(Func<Site, double, double, double> bias)
     }
 
     /// <summary>The sum of two biases.</summary>
-    public static InstrumentBias operator +(InstrumentBias a, InstrumentBias b) => new((site, time, value) => a.At(site, time, value) + b.At(site, time, value));
+    public static InstrumentBias operator +(InstrumentBias a, InstrumentBias b) =>
+        new((site, time, value) => a.At(site, time, value) + b.At(site, time, value));
 
     /// <summary>A constant bias for each station.</summary>
     public static InstrumentBias PerStation(IEnumerable<double> biases)
     {
         double[] values = [.. biases];
         Require.AllFinite(values, nameof(biases));
-        return new((site, _, _) => site.Station < values.Length
-            ? values[site.Station]
-            : throw Require.Error($"biases has {values.Length} values, but there is a station {site.Station}."));
+        return new((site, _, _) =>
+        {
+            if (site.Station >= values.Length)
+            {
+                throw Require.Error($"biases has {values.Length} values, but there is a station {site.Station}.");
+            }
+
+            return values[site.Station];
+        });
     }
 
     /// <summary>A bias amplitude · sin(2π t / period + phase) that drifts in time.</summary>
     public static InstrumentBias Oscillating(double amplitude, double period, double phase = 0)
     {
-        (amplitude, period, phase) = (Require.Finite(amplitude), Require.Positive(period), Require.Finite(phase));
+        Require.Finite(amplitude);
+        Require.Positive(period);
+        Require.Finite(phase);
         return new((_, time, _) => amplitude * Math.Sin((Math.Tau * time / period) + phase));
     }
 

@@ -19,55 +19,52 @@ public sealed record MatchupRule(string Group, string Reference)
     /// <summary>The variance that their separation adds to that of their errors.</summary>
     public double MismatchVariance { get; init => field = Require.NonNegative(value); }
 
-    /// <summary>Pairs observations off, the closest first. Each is used at most once, so that the matchups' errors are independent.</summary>
-    public static IReadOnlyList<Matchup> Match(ObservationSet observations, Domain domain, params IEnumerable<MatchupRule> rules)
-    {
-        var used = new bool[observations.Count];
-        List<Matchup> matchups = [];
-        foreach (var (_, _, pair) in rules.SelectMany(rule => rule.Candidates(observations, domain)).OrderBy(c => (c.Distance, c.Steps)))
-        {
-            if (!used[pair.Biased] && !used[pair.Reference])
-            {
-                used[pair.Biased] = used[pair.Reference] = true;
-                matchups.Add(pair);
-            }
-        }
+    /// <summary>Pairs observations off, the closest first. Each is used at most once, so that none counts twice.</summary>
+    public static IReadOnlyList<Matchup> Match(
+        ObservationSet observations, Domain domain, params IEnumerable<MatchupRule> rules) =>
+        MatchUnused(observations, domain, rules, new bool[observations.Count]);
 
-        return matchups;
+    /// <summary>Pairs only observations that are not yet <paramref name="used"/>, and marks those that it takes.</summary>
+    internal static Matchup[] MatchUnused(
+        ObservationSet observations, Domain domain, IEnumerable<MatchupRule> rules, bool[] used)
+    {
+        var candidates = from rule in rules
+                         from pair in rule.NearPairs(observations, domain)
+                         select (Rule: rule, Pair: pair);
+        var taken = Pairing.ClosestFirst(candidates, candidate => candidate.Pair, used);
+        return [.. taken.Select(candidate => candidate.Rule.MatchupOf(observations, candidate.Pair))];
     }
 
-    internal (int Group, int Reference) Resolve(ObservingNetwork network) => network.Groups[network.IndexOf(Reference)].BiasModel is null
-        ? (network.IndexOfCorrected(Group), network.IndexOf(Reference))
-        : throw Require.Error($"The reference group '{Reference}' has a bias model, but a reference must be an anchor.");
-
-    private IEnumerable<(double Distance, int Steps, Matchup Pair)> Candidates(ObservationSet set, Domain domain)
+    internal (int Group, int Reference) Resolve(ObservingNetwork network)
     {
-        var (group, reference) = Resolve(set.Network);
-        int[] references = [.. Enumerable.Range(0, set.Count).Where(i => set[i].Group == reference)];
-        if (references.Length == 0)
+        int reference = network.IndexOf(Reference);
+        Require.That(
+            network.Groups[reference].BiasModel is null,
+            $"The reference group '{Reference}' has a bias model, but a reference must be an anchor.");
+        return (network.IndexOfCorrected(Group), reference);
+    }
+
+    private List<NearPair> NearPairs(ObservationSet observations, Domain domain)
+    {
+        Sighting SightingOf(int i) => new(i, observations[i].Site.Location, observations[i].Site.Lag);
+
+        var (group, reference) = Resolve(observations.Network);
+        var pairing = new Pairing(domain, observations.PositionsOf(reference).Select(SightingOf), MaxDistance, MaxSteps);
+        List<NearPair> pairs = [];
+        foreach (int i in observations.PositionsOf(group))
         {
-            yield break;
+            pairing.AddPairs(SightingOf(i), pairs);
         }
 
-        var index = new NeighbourIndex(domain, references.Select(i => set[i].Site.Location), MaxDistance);
-        List<(int Index, double Distance)> near = [];
-        for (int i = 0; i < set.Count; i++)
-        {
-            if (set[i].Group != group)
-            {
-                continue;
-            }
+        return pairs;
+    }
 
-            index.Find(set[i].Site.Location, near);
-            foreach (var (k, distance) in near)
-            {
-                int j = references[k], steps = Math.Abs(set[i].Site.Lag - set[j].Site.Lag);
-                if (steps <= MaxSteps && set[i].Site.Location.Z == set[j].Site.Location.Z)
-                {
-                    yield return (distance, steps, new(i, j, set[i].Value - set[j].Value, set.VarianceOf(i) + set.VarianceOf(j) + MismatchVariance));
-                }
-            }
-        }
+    private Matchup MatchupOf(ObservationSet observations, NearPair pair)
+    {
+        var (biased, reference) = (pair.Observation, pair.Reference);
+        double difference = observations[biased].Value - observations[reference].Value;
+        double variance = observations.VarianceOf(biased) + observations.VarianceOf(reference) + MismatchVariance;
+        return new Matchup(biased, reference, difference, variance);
     }
 }
 

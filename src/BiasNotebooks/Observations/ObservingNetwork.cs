@@ -22,7 +22,8 @@ public sealed class ObservingNetwork
             _firstCoefficient[g + 1] = _firstCoefficient[g] + (Groups[g].BiasModel?.Count ?? 0);
         }
 
-        CoefficientCovariance = new BlockDiagonalCovariance([.. Groups.Select(g => g.BiasModel?.CoefficientCovariance).OfType<Covariance>()]);
+        IEnumerable<BiasModel> models = Groups.Select(group => group.BiasModel).OfType<BiasModel>();
+        CoefficientCovariance = new BlockDiagonalCovariance([.. models.Select(model => model.CoefficientCovariance)]);
     }
 
     /// <summary>The groups, in the order given.</summary>
@@ -56,11 +57,16 @@ public sealed class ObservingNetwork
             }
         }
 
-        throw Require.Error($"The network has no group '{group}'. Its groups are: {string.Join(", ", Groups.Select(g => g.Name))}.");
+        string names = string.Join(", ", Groups.Select(g => g.Name));
+        throw Require.Error($"The network has no group '{group}'. Its groups are: {names}.");
     }
 
-    internal int IndexOfCorrected(string group) =>
-        Groups[IndexOf(group)].BiasModel is null ? throw Require.Error($"Group '{group}' is an anchor: it has no bias model to estimate.") : IndexOf(group);
+    internal int IndexOfCorrected(string group)
+    {
+        int index = IndexOf(group);
+        Require.That(Groups[index].BiasModel is not null, $"Group '{group}' is an anchor: it has no bias model to estimate.");
+        return index;
+    }
 
     internal double[] InitialCoefficients() => [.. Groups.SelectMany(g => g.BiasModel?.InitialCoefficients ?? [])];
 }

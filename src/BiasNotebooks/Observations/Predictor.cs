@@ -22,7 +22,8 @@ public abstract class Predictor
     /// <summary>The background's value at the site, less <paramref name="centre"/> and divided by <paramref name="scale"/>: a stand-in for air mass.</summary>
     public static Predictor State(double centre = 0, double scale = 1)
     {
-        (centre, scale) = (Require.Finite(centre), Require.Positive(scale));
+        Require.Finite(centre);
+        Require.Positive(scale);
         return Custom("state", (site, state) => (site.Stencil.Apply(state) - centre) / scale);
     }
 
@@ -47,7 +48,12 @@ internal sealed class FunctionPredictor(string name, Func<Site, double[], double
     internal override void AddTo(SparseRows row, int first, Site site, double[] background)
     {
         double value = function(site, background);
-        row.Add(first, double.IsFinite(value) ? value : throw Require.Error($"The predictor '{Name}' must be finite, but gave {value}."));
+        if (!double.IsFinite(value))
+        {
+            throw Require.Error($"The predictor '{Name}' must be finite, but gave {value}.");
+        }
+
+        row.Add(first, value);
     }
 }
 
@@ -76,8 +82,15 @@ internal sealed class ScanPredictor(int degree) : Predictor("scan", degree)
 
 internal sealed class StationPredictor(int stations) : Predictor("station", stations)
 {
-    internal override void AddTo(SparseRows row, int first, Site site, double[] background) =>
-        row.Add(first + (site.Station < Count ? site.Station : throw Require.Error($"Predictor.PerStation has {Count} stations, but there is a station {site.Station}.")), 1);
+    internal override void AddTo(SparseRows row, int first, Site site, double[] background)
+    {
+        if (site.Station >= Count)
+        {
+            throw Require.Error($"Predictor.PerStation has {Count} stations, but there is a station {site.Station}.");
+        }
+
+        row.Add(first + site.Station, 1);
+    }
 }
 
 internal sealed class FieldPredictor(Domain domain) : Predictor("field", domain.Size)

@@ -6,6 +6,12 @@ namespace BiasNotebooks.Observations;
 /// <param name="sites">Gives the sites for a cycle, drawing any random numbers from the stream that it is handed.</param>
 public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
 {
+    /// <summary>The most sites in a cycle, for estimates of memory. Of a user's own function, that is not known.</summary>
+    internal double MostSites { get; private init; }
+
+    /// <summary>The most times in a window at which there are sites, likewise.</summary>
+    internal double MostTimes { get; private init; } = 1;
+
     /// <summary>The number of fixed stations, after which those of a sampling that is added are numbered.</summary>
     private int Stations { get; init; }
 
@@ -13,12 +19,20 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
     public static Sampling Fixed(params IEnumerable<Site> sites)
     {
         Site[] stations = [.. sites.Select((site, i) => site with { Station = i })];
-        return new((_, _) => stations) { Stations = stations.Length };
+        return new((_, _) => stations)
+        {
+            Stations = stations.Length,
+            MostSites = stations.Length,
+            MostTimes = stations.DistinctBy(site => site.Lag).Count(),
+        };
     }
 
     /// <summary>Direct observations of the given variables, or of all of them.</summary>
-    public static Sampling Variables(Domain domain, IEnumerable<int>? indices = null) =>
-        Fixed((indices ?? Enumerable.Range(0, domain.Size)).Select(i => Site.OfVariable(domain, i)));
+    public static Sampling Variables(Domain domain, IEnumerable<int>? indices = null)
+    {
+        indices ??= Enumerable.Range(0, domain.Size);
+        return Fixed(indices.Select(i => Site.OfVariable(domain, i)));
+    }
 
     /// <summary>Stations at random locations that stay the same in every cycle and every realisation.</summary>
     public static Sampling RandomStations(Domain domain, int count, int seed) =>
@@ -28,16 +42,23 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
     public static Sampling Scattered(Domain domain, int count)
     {
         Require.AtLeast(count, 0);
-        return new((_, random) =>
-            [.. Enumerable.Range(0, count).Select(_ => Site.At(domain, domain.RandomLocation(random)) with { Scan = (2 * random.NextDouble()) - 1 })]);
+        return new((_, random) => [.. Enumerable.Range(0, count).Select(_ => RandomSite(domain, random))])
+        {
+            MostSites = count,
+        };
     }
 
     /// <summary>The sites of both. The second's stations are numbered after the first's.</summary>
-    public static Sampling operator +(Sampling a, Sampling b) =>
-        new((cycle, random) => [.. a.SitesAt(cycle, random), .. b.SitesAt(cycle, random).Select(site => site with { Station = site.Station + a.Stations })])
+    public static Sampling operator +(Sampling a, Sampling b)
+    {
+        Site Renumbered(Site site) => site with { Station = site.Station + a.Stations };
+        return new((cycle, random) => [.. a.SitesAt(cycle, random), .. b.SitesAt(cycle, random).Select(Renumbered)])
         {
             Stations = a.Stations + b.Stations,
+            MostSites = a.MostSites + b.MostSites,
+            MostTimes = a.MostTimes + b.MostTimes,
         };
+    }
 
     /// <summary>The sites of one cycle.</summary>
     public IReadOnlyList<Site> SitesAt(int cycle, Random random) => sites(cycle, random);
@@ -46,20 +67,43 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
     public Sampling Every(int cycles)
     {
         Require.AtLeast(cycles, 1);
-        return new((cycle, random) => cycle % cycles == 0 ? sites(cycle, random) : []) { Stations = Stations };
+        return OnlyWhen(cycle => cycle % cycles == 0);
     }
 
-    /// <summary>The same sampling, with a gap from cycle <paramref name="first"/> up to but not including <paramref name="end"/>.</summary>
+    /// <summary>The same sampling, with a gap from cycle <paramref name="first"/> to just before <paramref name="end"/>.</summary>
     public Sampling Except(int first, int end)
     {
-        Require.AtLeast(end, Require.AtLeast(first, 0));
-        return new((cycle, random) => cycle >= first && cycle < end ? [] : sites(cycle, random)) { Stations = Stations };
+        Require.AtLeast(first, 0);
+        Require.AtLeast(end, first);
+        return OnlyWhen(cycle => cycle < first || cycle >= end);
     }
 
     /// <summary>The sampling repeated at several times in each window, given in steps before the analysis time.</summary>
     public Sampling AtLags(params IEnumerable<int> lags)
     {
         int[] times = [.. lags.Select(lag => Require.AtLeast(lag, 0))];
-        return new((cycle, random) => [.. times.SelectMany(lag => sites(cycle, random).Select(site => site with { Lag = lag }))]) { Stations = Stations };
+        IEnumerable<Site> AtLag(int lag, int cycle, Random random) =>
+            sites(cycle, random).Select(site => site with { Lag = lag });
+
+        return new((cycle, random) => [.. times.SelectMany(lag => AtLag(lag, cycle, random))])
+        {
+            Stations = Stations,
+            MostSites = MostSites * times.Length,
+            MostTimes = times.Length,
+        };
     }
+
+    private static Site RandomSite(Domain domain, Random random)
+    {
+        Location location = domain.RandomLocation(random);
+        double scan = (2 * random.NextDouble()) - 1;
+        return Site.At(domain, location) with { Scan = scan };
+    }
+
+    private Sampling OnlyWhen(Func<int, bool> observes) => new((cycle, random) => observes(cycle) ? sites(cycle, random) : [])
+    {
+        Stations = Stations,
+        MostSites = MostSites,
+        MostTimes = MostTimes,
+    };
 }

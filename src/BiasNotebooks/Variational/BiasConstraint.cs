@@ -15,23 +15,5 @@ public sealed record BiasConstraint(string Group, double Alpha)
     public double ExpectedBias { get; init => field = Require.Finite(value); }
 
     /// <summary>R_b, the variance of the bias about b₀. The default is the observation's error variance.</summary>
-    public double? BiasVariance { get; init => field = value is { } variance ? Require.Positive(variance, nameof(BiasVariance)) : null; }
-
-    internal static CoefficientTerm TermFor(FirstGuess guess, IEnumerable<BiasConstraint> constraints)
-    {
-        var term = new CoefficientTerm();
-        foreach (BiasConstraint constraint in constraints)
-        {
-            int group = guess.Observations.Network.IndexOfCorrected(constraint.Group);
-            for (int i = 0; i < guess.Observations.Count && constraint.Alpha > 0; i++)
-            {
-                if (guess.Observations[i].Group == group)
-                {
-                    term.Add(guess, i, constraint.ExpectedBias, constraint.Alpha / Math.Sqrt(constraint.BiasVariance ?? guess.Observations.VarianceOf(i)));
-                }
-            }
-        }
-
-        return term;
-    }
+    public double? BiasVariance { get; init => field = Require.PositiveOrNull(value); }
 }

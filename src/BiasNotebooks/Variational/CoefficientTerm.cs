@@ -1,80 +1,119 @@
-using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Variational;
 
-/// <summary>A term ½ Σ wᵢ² ((P β)ᵢ − targetᵢ)² that pulls the bias correction towards given values, whatever the state.</summary>
-internal sealed class CoefficientTerm : CostTerm
+/// <summary>
+/// A term ½ |W (s + P β − t)|² that pulls the bias correction of some observations towards targets t, whatever the
+/// state. W whitens the targets' errors.
+/// </summary>
+/// <param name="coefficients">The length of β.</param>
+internal sealed class CoefficientTerm(int coefficients) : CostTerm, IResumable
 {
+    // These hold W P and W (t − s).
     private readonly SparseRows _predictors = new();
-    private readonly List<double> _targets = [], _weights = [];
-    private int? _coefficients;
+    private readonly List<double> _targets = [];
 
-    public int Count => _targets.Count;
-
-    /// <summary>The term for observations of the bias.</summary>
-    public static CoefficientTerm Of(FirstGuess guess, IEnumerable<Matchup> matchups)
+    /// <summary>Asks that the correction explain each corrected observation's whole departure from the background.</summary>
+    public CoefficientTerm AddDepartures(ObservedWindow background, bool[] leftOut)
     {
-        var term = new CoefficientTerm();
-        foreach (Matchup matchup in matchups)
+        ObservationSet observations = background.Observations;
+        bool[] unused = [.. leftOut.Select((left, i) => left || observations.GroupOf(i).BiasModel is null)];
+        double[] departures = observations.Minus([.. background.Equivalents]);
+        return Add(background, [.. Enumerable.Range(0, observations.Count)], departures, new(observations, unused));
+    }
+
+    /// <summary>Asks that the correction explain the difference z of each matchup (While, Martin and Lea).</summary>
+    public CoefficientTerm AddMatchups(ObservedWindow background, IReadOnlyList<Matchup> matchups)
+    {
+        int[] biased = [.. matchups.Select(matchup => matchup.Biased)];
+        double[] differences = [.. matchups.Select(matchup => matchup.Value)];
+        return Add(background, biased, differences, ErrorsOf(matchups, background.Observations));
+    }
+
+    /// <summary>Asks that the correction stay near b₀, with the weight α/√R_b (Han and Bormann).</summary>
+    public CoefficientTerm AddConstraints(ObservedWindow background, IEnumerable<BiasConstraint> constraints, bool[] leftOut)
+    {
+        ObservationSet observations = background.Observations;
+        foreach (BiasConstraint constraint in constraints)
         {
-            term.Add(guess, matchup.Biased, matchup.Value, 1 / Math.Sqrt(matchup.ErrorVariance));
+            int group = observations.Network.IndexOfCorrected(constraint.Group);
+            int[] members = [.. observations.PositionsOf(group).Where(i => !leftOut[i])];
+            double WeightOf(int i) => constraint.Alpha / Math.Sqrt(constraint.BiasVariance ?? observations.VarianceOf(i));
+            double[] expected = [.. members.Select(_ => constraint.ExpectedBias)];
+            Add(background, members, expected, new ObservationErrors([.. members.Select(WeightOf)]));
         }
 
-        return term;
+        return this;
     }
 
-    /// <summary>Asks that one observation's whole correction s + P β be near a value. <paramref name="weight"/> is 1/σ.</summary>
-    public void Add(FirstGuess guess, int observation, double correction, double weight)
+    public void Exchange(Snapshot snapshot)
     {
-        _coefficients = guess.Observations.Network.CoefficientCount;
-        _predictors.AddRow(guess.Bias.Predictors.Columns(observation), guess.Bias.Predictors.Values(observation));
-        _targets.Add(correction - guess.Bias.Offsets[observation]);
-        _weights.Add(weight);
+        _predictors.Exchange(snapshot);
+        snapshot.Carry(_targets);
     }
 
-    /// <summary>Asks that the correction explain the whole background departure of every bias-corrected observation.</summary>
-    public CoefficientTerm AddDepartures(FirstGuess guess)
+    internal override LinearTerm Linearise(Unknowns at)
     {
-        for (int i = 0; i < guess.Observations.Count; i++)
+        Require.Length(at.Coefficients.Length, coefficients, "Coefficients", "the network");
+        var linear = new Linear(_predictors);
+        linear.Tangent(at, linear.Misfit);
+        Spans.AddScaled(linear.Misfit, -1, CollectionsMarshal.AsSpan(_targets));
+        return linear;
+    }
+
+    /// <summary>The poster's L. Two matchups have correlated errors where their observations do.</summary>
+    private static ObservationErrors ErrorsOf(IReadOnlyList<Matchup> matchups, ObservationSet observations)
+    {
+        bool IsCorrelated(int i) => observations.GroupOf(i).ErrorCorrelation != ErrorCorrelation.None;
+        double[] weights = [.. matchups.Select(matchup => 1 / Math.Sqrt(matchup.ErrorVariance))];
+        double Correlation(int a, int b)
         {
-            if (guess.Observations.GroupOf(i).BiasModel is not null)
+            double ofBiased = observations.CovarianceOf(matchups[a].Biased, matchups[b].Biased);
+            double ofReferences = observations.CovarianceOf(matchups[a].Reference, matchups[b].Reference);
+            return (ofBiased + ofReferences) * weights[a] * weights[b];
+        }
+
+        IEnumerable<int> all = Enumerable.Range(0, matchups.Count);
+        int[] correlated = [.. all.Where(k => IsCorrelated(matchups[k].Biased) || IsCorrelated(matchups[k].Reference))];
+        return new ObservationErrors(weights, new CorrelatedBlock(correlated, Correlation, "matchups"));
+    }
+
+    private CoefficientTerm Add(ObservedWindow background, int[] observations, double[] targets, ObservationErrors errors)
+    {
+        BiasOperator bias = background.Bias;
+        var predictors = new SparseRows(observations.Length);
+        foreach (var (k, i) in observations.Index())
+        {
+            predictors.AddRow(bias.Predictors.Columns(i), bias.Predictors.Values(i));
+            targets[k] -= bias.Offsets[i];
+        }
+
+        errors.Whiten(targets);
+        predictors = errors.Whitened(predictors);
+        for (int k = 0; k < targets.Length; k++)
+        {
+            if (!predictors.Columns(k).IsEmpty || targets[k] != 0)
             {
-                Add(guess, i, guess.Departures[i], guess.Weights[i]);
+                _predictors.AddRow(predictors.Columns(k), predictors.Values(k));
+                _targets.Add(targets[k]);
             }
         }
 
         return this;
     }
 
-    internal override LinearTerm Linearise(Unknowns at)
+    private sealed class Linear(SparseRows predictors) : LinearTerm(predictors.Count)
     {
-        Require.Length(at.Coefficients.Length, _coefficients ?? at.Coefficients.Length, "Coefficients", "the network");
-        var linear = new Linear(_predictors, [.. _weights]);
-        linear.Tangent(at, linear.Misfit);
-        for (int i = 0; i < Count; i++)
-        {
-            linear.Misfit[i] -= _weights[i] * _targets[i];
-        }
+        public override SparseRows CoefficientJacobian => predictors;
 
-        return linear;
-    }
-
-    private sealed class Linear(SparseRows predictors, double[] weights) : LinearTerm(weights.Length)
-    {
         public override void Tangent(Unknowns increment, Span<double> misfit)
         {
             misfit.Clear();
             predictors.MultiplyAdd(increment.Coefficients, misfit);
-            TensorPrimitives.Multiply(misfit, weights, misfit);
         }
 
-        public override void Adjoint(Span<double> misfit, Unknowns gradient)
-        {
-            TensorPrimitives.Multiply(misfit, weights, misfit);
+        public override void Adjoint(Span<double> misfit, Unknowns gradient) =>
             predictors.TransposeMultiplyAdd(misfit, gradient.Coefficients);
-        }
-
-        public override void AddCoefficientCurvature(Span<double> diagonal) => AddColumnSquares(predictors, weights, diagonal);
     }
 }

@@ -5,23 +5,38 @@ namespace BiasNotebooks.Variational;
 /// <summary>Solves A x = b for a positive definite A that is known only through its products.</summary>
 internal static class ConjugateGradients
 {
-    /// <summary>Iterates from x = 0 until the residual is no longer than <paramref name="target"/>. The preconditioner is a diagonal near that of A⁻¹.</summary>
+    /// <summary>Iterates from x = 0.</summary>
+    /// <param name="multiply">Writes A times its first argument to its second.</param>
+    /// <param name="right">b.</param>
+    /// <param name="preconditioner">A diagonal near that of A⁻¹.</param>
+    /// <param name="target">The length of the residual b − A x at which to stop.</param>
+    /// <param name="mostIterations">The number of iterations at which to stop in any case.</param>
     public static (double[] Solution, double Residual, int Iterations) Solve(
-        Action<ReadOnlySpan<double>, Span<double>> multiply, double[] right, double[] preconditioner, double target, int mostIterations)
+        Action<ReadOnlySpan<double>, Span<double>> multiply,
+        double[] right,
+        double[] preconditioner,
+        double target,
+        int mostIterations)
     {
-        int n = right.Length, iterations = 0;
-        double[] solution = new double[n], residual = [.. right], scaled = new double[n], direction = new double[n], product = new double[n];
-        double length = Length(residual), previous = 1;
+        int n = right.Length;
+        double[] solution = new double[n], residual = [.. right];
+        double[] direction = new double[n], next = new double[n], product = new double[n];
+        double length = Length(residual), previousSize = 1;
+        int iterations = 0;
         for (; iterations < mostIterations && length > target; iterations++)
         {
             Pulse.Beat();
-            TensorPrimitives.Multiply(residual, preconditioner, scaled);
-            double current = Spans.Dot(residual, scaled);
-            Spans.AddScaled(scaled, current / previous, direction);
-            (direction, scaled, previous) = (scaled, direction, current);
 
+            // The next direction is the preconditioned residual, made conjugate to the last direction.
+            TensorPrimitives.Multiply(residual, preconditioner, next);
+            double size = Spans.Dot(residual, next);
+            Spans.AddScaled(next, size / previousSize, direction);
+            (direction, next) = (next, direction);
+            previousSize = size;
+
+            // Go to the lowest point along it.
             multiply(direction, product);
-            double distance = current / Spans.Dot(direction, product);
+            double distance = size / Spans.Dot(direction, product);
             Spans.AddScaled(solution, distance, direction);
             Spans.AddScaled(residual, -distance, product);
             length = Length(residual);
@@ -30,8 +45,14 @@ internal static class ConjugateGradients
         return (solution, length, iterations);
     }
 
-    public static double Length(ReadOnlySpan<double> gradient) =>
-        Math.Sqrt(Spans.Dot(gradient, gradient)) is var length && double.IsFinite(length)
-            ? length
-            : throw new AssimilationException("the gradient of the cost function overflowed");
+    public static double Length(ReadOnlySpan<double> gradient)
+    {
+        double length = Math.Sqrt(Spans.Dot(gradient, gradient));
+        if (!double.IsFinite(length))
+        {
+            throw new AssimilationException("the gradient of the cost function overflowed");
+        }
+
+        return length;
+    }
 }

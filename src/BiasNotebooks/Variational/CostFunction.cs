@@ -23,7 +23,7 @@ public sealed record CostFunction(Unknowns Background)
     public IReadOnlyList<CostTerm> Terms { get; init; } = [];
 
     /// <summary>The length of the control vector χ.</summary>
-    internal int ControlSize => RankOf(0) + RankOf(1) + RankOf(2);
+    internal int ControlSize => Enumerable.Range(0, Unknowns.Parts).Sum(RankOf);
 
     /// <summary>The cost function with one more term.</summary>
     public static CostFunction operator +(CostFunction cost, CostTerm term) => cost with { Terms = [.. cost.Terms, term] };
@@ -32,8 +32,8 @@ public sealed record CostFunction(Unknowns Background)
     /// <exception cref="AssimilationException">It did not converge, and the settings do not allow that.</exception>
     public Minimum Minimise(Minimiser? minimiser = null)
     {
-        ReadOnlySpan<string> names = ["State", "Coefficients", "ModelBias"];
-        for (int part = 0; part < 3; part++)
+        ReadOnlySpan<string> names = [nameof(Unknowns.State), nameof(Unknowns.Coefficients), nameof(Unknowns.ModelBias)];
+        for (int part = 0; part < Unknowns.Parts; part++)
         {
             Require.AllFinite(Background[part], names[part]);
             if (CovarianceOf(part) is { } covariance)
@@ -49,18 +49,21 @@ public sealed record CostFunction(Unknowns Background)
     internal void ApplyRoot(ReadOnlySpan<double> control, Unknowns increment)
     {
         increment.Clear();
-        for (int part = 0, first = 0; part < 3; first += RankOf(part++))
+        for (int part = 0; part < Unknowns.Parts; part++)
         {
-            CovarianceOf(part)?.ApplyRoot(control.Slice(first, RankOf(part)), increment[part]);
+            CovarianceOf(part)?.ApplyRoot(control[..RankOf(part)], increment[part]);
+            control = control[RankOf(part)..];
         }
     }
 
     /// <summary>Writes Lᵀ g to <paramref name="control"/>.</summary>
     internal void ApplyRootTranspose(Unknowns gradient, Span<double> control)
     {
-        for (int part = 0, first = 0; part < 3; first += RankOf(part++))
+        control.Clear();
+        for (int part = 0; part < Unknowns.Parts; part++)
         {
-            CovarianceOf(part)?.ApplyRootTranspose(gradient[part], control.Slice(first, RankOf(part)));
+            CovarianceOf(part)?.ApplyRootTranspose(gradient[part], control[..RankOf(part)]);
+            control = control[RankOf(part)..];
         }
     }
 
@@ -69,7 +72,7 @@ public sealed record CostFunction(Unknowns Background)
     {
         Unknowns point = Background.Zeros();
         ApplyRoot(control, point);
-        for (int part = 0; part < 3; part++)
+        for (int part = 0; part < Unknowns.Parts; part++)
         {
             Spans.AddScaled(point[part], 1, Background[part]);
         }
@@ -77,9 +80,14 @@ public sealed record CostFunction(Unknowns Background)
         return point;
     }
 
-    internal int RankOf(int part) => CovarianceOf(part)?.Rank ?? 0;
+    private int RankOf(int part) => CovarianceOf(part)?.Rank ?? 0;
 
-    private Covariance? CovarianceOf(int part) => part switch { 0 => StateCovariance, 1 => CoefficientCovariance, _ => ModelBiasCovariance };
+    private Covariance? CovarianceOf(int part) => part switch
+    {
+        0 => StateCovariance,
+        1 => CoefficientCovariance,
+        _ => ModelBiasCovariance,
+    };
 }
 
 /// <summary>The minimum of a cost function, and how it was reached.</summary>

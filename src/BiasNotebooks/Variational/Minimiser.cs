@@ -39,10 +39,12 @@ public sealed record Minimiser
         {
             // Aiming below the tolerance leaves room for the difference between the linearised and the true gradient.
             double target = goal * (model.IsExact ? 1 : 0.5);
-            (double[] step, last, int taken) = Solve(model.MultiplyByHessian, Array.ConvertAll(model.Gradient, g => -g), model.Preconditioner(), target, InnerIterations);
-            iterations += taken;
-            Spans.AddScaled(control, 1, step);
-            value = model.Cost + (Spans.Dot(model.Gradient, step) / 2);
+            double[] downhill = Array.ConvertAll(model.Gradient, slope => -slope);
+            var inner = Solve(model.MultiplyByHessian, downhill, model.Preconditioner(), target, InnerIterations);
+            last = inner.Residual;
+            iterations += inner.Iterations;
+            Spans.AddScaled(control, 1, inner.Solution);
+            value = model.Cost + (Spans.Dot(model.Gradient, inner.Solution) / 2);
             if (model.IsExact)
             {
                 break;
@@ -59,9 +61,16 @@ public sealed record Minimiser
         }
 
         bool converged = last <= goal;
-        return converged || AllowTruncation
-            ? new(cost.At(control), value, iterations, first > 0 ? last / first : 0, converged)
-            : throw new AssimilationException(FormattableString.Invariant(
-                $"the minimisation did not converge: after {iterations} iterations the gradient's length was {last:G2}, and the tolerance asks for {goal:G2}. Allow more inner iterations or outer loops, or allow truncation"));
+        if (!converged && !AllowTruncation)
+        {
+            throw NotConverged(iterations, last, goal);
+        }
+
+        return new(cost.At(control), value, iterations, first > 0 ? last / first : 0, converged);
     }
+
+    private static AssimilationException NotConverged(int iterations, double length, double goal) => new(string.Create(
+        System.Globalization.CultureInfo.InvariantCulture,
+        $"the minimisation did not converge: after {iterations} iterations the gradient's length was {length:G2}, and "
+        + $"the tolerance asks for {goal:G2}. Allow more inner iterations or outer loops, or allow truncation"));
 }

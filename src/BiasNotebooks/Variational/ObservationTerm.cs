@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using BiasNotebooks.Geometry;
 using BiasNotebooks.Models;
 using BiasNotebooks.Observations;
@@ -6,109 +5,155 @@ using BiasNotebooks.Observations;
 namespace BiasNotebooks.Variational;
 
 /// <summary>
-/// The observation term. With a model it is that of 4D-Var: x is the state at the start of the window, and the model carries it,
-/// corrected by η, to each observation. Without one it is that of 3D-Var: x is the state at the end, and an earlier observation
-/// is compared with the background at its own time plus the increment (first guess at the appropriate time).
+/// The observation term, ½ |W (h(x) + c(β) − y)|². With a model it is that of 4D-Var: x is the state at the start of
+/// the window, and the model carries it, corrected by η, to each observation. Without one it is that of 3D-Var: x is the
+/// state at the end, and an earlier observation sees the background of its own time plus the increment x − xᵇ.
 /// </summary>
-internal sealed class ObservationTerm(FirstGuess guess, IDifferentiableModel? model = null, Window window = default) : CostTerm
+internal sealed class ObservationTerm(
+    ObservedWindow background, ObservationErrors errors, IDifferentiableModel? model = null, Window window = default)
+    : CostTerm
 {
+    private ObservationSet Observed => background.Observations;
+
     /// <summary>The state at the end of the window, and y − h(x) − c(β) for every observation, assimilated or not.</summary>
     public (double[] State, double[] Departures) Evaluate(Unknowns at)
     {
-        var (state, departures) = (Start(at), guess.Bias.Corrections(at.Coefficients));
-        if (model is not null)
+        CheckSizes(at);
+        double[] state = [.. at.State];
+        var equivalents = new double[Observed.Count];
+        void Visit(int i, double[] seen) => equivalents[i] = Observed.Observe(i, seen);
+
+        if (model is null)
         {
-            guess.Observations.Traverse(model, window, state, at.ModelBias, (i, x) => departures[i] = Departure(i, x) - departures[i]);
+            VisitWithIncrement(state, Visit);
+        }
+        else
+        {
+            Observed.Traverse(model, window, state, at.ModelBias, Observed.Count, Visit);
         }
 
-        for (int i = 0; model is null && i < departures.Length; i++)
-        {
-            departures[i] = Departure(i, state) - departures[i];
-        }
-
-        return (state, departures);
+        return (state, Spans.Difference(Observed.Minus(equivalents), background.Corrections(at.Coefficients)));
     }
 
     internal override LinearTerm Linearise(Unknowns at)
     {
-        ObservationSet observations = guess.Observations;
-        var (state, corrections) = (Start(at), guess.Bias.Corrections(at.Coefficients));
-        int steps = model is null || observations.Count == 0 ? 0 : observations.StepOf(observations.Count - 1, window);
-        var linear = new Linear(guess, steps);
-        for (int step = 0, i = 0; step <= steps; step++)
+        CheckSizes(at);
+        var linear = new Linear(background, errors);
+        double[] corrections = background.Corrections(at.Coefficients);
+        void Visit(int i, double[] seen)
         {
-            for (; i < observations.Count && (model is null || observations.StepOf(i, window) == step); i++)
-            {
-                Stencil row = observations.GroupOf(i).Linearise(observations[i].Site, state);
-                linear.H.AddRow(row.Indices, row.Weights);
-                linear.Misfit[i] = (corrections[i] - Departure(i, state)) * guess.Weights[i];
-            }
-
-            linear.FirstRow[step + 1] = i;
-            if (step < steps)
-            {
-                linear.Steps[step] = model!.Linearise(state, window.StartTime + (step * model.TimeStep), at.ModelBias);
-            }
+            linear.AddRow(Observed.Linearise(i, seen));
+            linear.Misfit[i] = Observed.Observe(i, seen) + corrections[i] - Observed[i].Value;
         }
 
+        if (model is null)
+        {
+            VisitWithIncrement(at.State, Visit);
+        }
+        else
+        {
+            var recorder = new StepRecorder(model, linear.AddStep);
+            Observed.VisitInTurn(recorder, window, [.. at.State], at.ModelBias, Observed.Count, Visit);
+        }
+
+        errors.Whiten(linear.Misfit);
         return linear;
     }
 
-    private double[] Start(Unknowns at)
+    /// <summary>Shows each observation the background of its own time, moved by the increment that leads to the state.</summary>
+    private void VisitWithIncrement(double[] state, Action<int, double[]> visit)
     {
-        Require.Length(at.State.Length, guess.State.Length, "State", "the background");
-        Require.Length(at.Coefficients.Length, guess.Observations.Network.CoefficientCount, "Coefficients", "the network");
-        Require.Length(at.ModelBias.Length, at.ModelBias.Length == 0 ? 0 : guess.State.Length, "ModelBias", "the background");
-        return [.. at.State];
+        double[] then = background.State, moved = state;
+        for (int i = 0; i < Observed.Count; i++)
+        {
+            if (background.StateAt(i) != then)
+            {
+                then = background.StateAt(i);
+                moved = Spans.Difference(then, background.State);
+                Spans.AddScaled(moved, 1, state);
+            }
+
+            visit(i, moved);
+        }
     }
 
-    private double Departure(int i, double[] state) => model is null && guess.Observations[i].Site.Lag > 0
-        ? guess.Departures[i] + guess.Observations.Observe(i, guess.State) - guess.Observations.Observe(i, state)
-        : guess.Observations[i].Value - guess.Observations.Observe(i, state);
-
-    private sealed class Linear(FirstGuess guess, int steps) : LinearTerm(guess.Weights.Length)
+    private void CheckSizes(Unknowns at)
     {
-        private readonly double[] _state = new double[guess.State.Length];
+        int size = background.State.Length;
+        Require.Length(at.State.Length, size, "State", "the background");
+        Require.Length(at.Coefficients.Length, Observed.Network.CoefficientCount, "Coefficients", "the network");
+        Require.Length(at.ModelBias.Length, at.ModelBias.Length == 0 ? 0 : size, "ModelBias", "the background");
+    }
 
-        public SparseRows H { get; } = new(guess.Weights.Length);
+    /// <summary>A model that hands over the derivative of each step that it takes.</summary>
+    private sealed class StepRecorder(IDifferentiableModel model, Action<ILinearStep> record) : ICorrectableModel
+    {
+        public int Size => model.Size;
 
-        public ILinearStep[] Steps { get; } = new ILinearStep[steps];
+        public double TimeStep => model.TimeStep;
 
-        /// <summary>The first observation at each step, and last the number of observations.</summary>
-        public int[] FirstRow { get; } = new int[steps + 2];
+        public void Advance(Span<double> state, double time) => Advance(state, time, 1, default);
 
-        public override bool IsExact => Steps.Length == 0 && guess.Observations.Network.Groups.All(g => g.Operator is null);
+        public void Advance(Span<double> state, double time, int steps, ReadOnlySpan<double> correction)
+        {
+            for (int step = 0; step < steps; step++)
+            {
+                record(model.Linearise(state, time + (step * TimeStep), correction));
+            }
+        }
+    }
+
+    /// <summary>G δv = W (H M δx + P δβ), where M runs as far as each observation's time, forced by δη.</summary>
+    private sealed class Linear(ObservedWindow background, ObservationErrors errors)
+        : LinearTerm(background.Observations.Count)
+    {
+        private readonly double[] _state = new double[background.State.Length];
+        private readonly SparseRows _h = new(background.Observations.Count);
+
+        // The model's steps. Each comes with the rows of H that are observed just before it.
+        private readonly List<(int FirstRow, int EndRow, ILinearStep Step)> _steps = [];
+
+        public override bool IsExact =>
+            _steps.Count == 0 && background.Observations.Network.Groups.All(group => group.Operator is null);
+
+        public override SparseRows CoefficientJacobian => errors.Whitened(background.Bias.Predictors);
+
+        private int FirstRowAfterSteps => _steps.Count == 0 ? 0 : _steps[^1].EndRow;
+
+        public void AddRow(Stencil tangent) => _h.AddRow(tangent.Indices, tangent.Weights);
+
+        public void AddStep(ILinearStep step) => _steps.Add((FirstRowAfterSteps, _h.Count, step));
 
         public override void Tangent(Unknowns increment, Span<double> misfit)
         {
             misfit.Clear();
             increment.State.CopyTo(_state, 0);
-            H.MultiplyAdd(_state, misfit, 0, FirstRow[1]);
-            for (int s = 1; s <= Steps.Length; s++)
+            foreach (var (firstRow, endRow, step) in _steps)
             {
-                Steps[s - 1].Tangent(_state, increment.ModelBias);
-                H.MultiplyAdd(_state, misfit, FirstRow[s], FirstRow[s + 1]);
+                _h.MultiplyAdd(_state, misfit, firstRow, endRow);
+                step.Tangent(_state, increment.ModelBias);
             }
 
-            guess.Bias.Predictors.MultiplyAdd(increment.Coefficients, misfit);
-            TensorPrimitives.Multiply(misfit, guess.Weights, misfit);
+            _h.MultiplyAdd(_state, misfit, FirstRowAfterSteps, _h.Count);
+            background.Bias.Predictors.MultiplyAdd(increment.Coefficients, misfit);
+            errors.Whiten(misfit);
         }
 
+        /// <summary>The transpose of each line of <see cref="Tangent"/>, in the reverse order.</summary>
         public override void Adjoint(Span<double> misfit, Unknowns gradient)
         {
-            TensorPrimitives.Multiply(misfit, guess.Weights, misfit);
-            guess.Bias.Predictors.TransposeMultiplyAdd(misfit, gradient.Coefficients);
+            errors.WhitenTranspose(misfit);
+            background.Bias.Predictors.TransposeMultiplyAdd(misfit, gradient.Coefficients);
             Array.Clear(_state);
-            for (int s = Steps.Length; s >= 1; s--)
+            _h.TransposeMultiplyAdd(misfit, _state, FirstRowAfterSteps, _h.Count);
+            for (int s = _steps.Count - 1; s >= 0; s--)
             {
-                H.TransposeMultiplyAdd(misfit, _state, FirstRow[s], FirstRow[s + 1]);
-                Steps[s - 1].Adjoint(_state, gradient.ModelBias);
+                var (firstRow, endRow, step) = _steps[s];
+                step.Adjoint(_state, gradient.ModelBias);
+                _h.TransposeMultiplyAdd(misfit, _state, firstRow, endRow);
             }
 
-            H.TransposeMultiplyAdd(misfit, _state, 0, FirstRow[1]);
             Spans.AddScaled(gradient.State, 1, _state);
         }
-
-        public override void AddCoefficientCurvature(Span<double> diagonal) => AddColumnSquares(guess.Bias.Predictors, guess.Weights, diagonal);
     }
 }

@@ -62,19 +62,44 @@ internal sealed class QuadraticModel
     {
         var inverse = new double[Gradient.Length];
         Array.Fill(inverse, 1);
-        if (_cost.CoefficientCovariance is { Rank: > 0 and <= PreconditionedCoefficients } prior)
+        if (_cost.CoefficientCovariance is not { Rank: > 0 and <= PreconditionedCoefficients } prior)
         {
-            double[] curvature = new double[prior.Size], unit = new double[prior.Rank], column = new double[prior.Size];
-            Array.ForEach(_terms, term => term.AddCoefficientCurvature(curvature));
-            for (int k = 0; k < prior.Rank; k++)
-            {
-                unit[k] = 1;
-                prior.ApplyRoot(unit, column);
-                unit[k] = 0;
-                inverse[_cost.RankOf(0) + k] = 1 / (1 + column.Zip(curvature, (l, c) => l * l * c).Sum());
-            }
+            return inverse;
+        }
+
+        double[] curvature = CoefficientCurvature(prior.Size);
+        double[] unit = new double[prior.Rank], column = new double[prior.Size];
+        int firstControl = _cost.StateCovariance?.Rank ?? 0;
+        for (int k = 0; k < prior.Rank; k++)
+        {
+            Array.Clear(unit);
+            Array.Clear(column);
+            unit[k] = 1;
+            prior.ApplyRoot(unit, column);
+            double diagonal = 1 + column.Zip(curvature, (root, each) => root * root * each).Sum();
+            inverse[firstControl + k] = 1 / diagonal;
         }
 
         return inverse;
+    }
+
+    /// <summary>The diagonal of GᵀG for β.</summary>
+    private double[] CoefficientCurvature(int coefficients)
+    {
+        var curvature = new double[coefficients];
+        foreach (SparseRows jacobian in _terms.Select(term => term.CoefficientJacobian))
+        {
+            for (int row = 0; row < jacobian.Count; row++)
+            {
+                ReadOnlySpan<int> columns = jacobian.Columns(row);
+                ReadOnlySpan<double> values = jacobian.Values(row);
+                for (int k = 0; k < columns.Length; k++)
+                {
+                    curvature[columns[k]] += values[k] * values[k];
+                }
+            }
+        }
+
+        return curvature;
     }
 }

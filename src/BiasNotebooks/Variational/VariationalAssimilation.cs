@@ -1,3 +1,4 @@
+using BiasNotebooks.Covariances;
 using BiasNotebooks.Geometry;
 using BiasNotebooks.Models;
 using BiasNotebooks.Observations;
@@ -5,89 +6,132 @@ using BiasNotebooks.Observations;
 namespace BiasNotebooks.Variational;
 
 /// <summary>One run of a <see cref="VariationalMethod"/>: it assembles and minimises the cost function of each window.</summary>
-internal sealed class VariationalAssimilation(VariationalMethod method, AssimilationSetup setup) : IAssimilation
+internal sealed class VariationalAssimilation(VariationalMethod method, AssimilationSetup setup) : IAssimilation, IResumable
 {
     private readonly Domain _domain = setup.Model.DomainOrRing();
     private readonly IDifferentiableModel? _model = method.FourDimensional ? setup.Model.Differentiable("4D-Var") : null;
-    private readonly CoefficientTerm _training = new();
-    private Unknowns _estimate = new([.. setup.State], [.. setup.Coefficients], new double[method.ModelBiasCovariance?.Size ?? 0]);
+    private readonly CoefficientTerm _training = new(setup.Network.CoefficientCount);
+    private Unknowns _estimate =
+        new([.. setup.State], [.. setup.Coefficients], new double[method.ModelBiasCovariance?.Size ?? 0]);
+
     private int _cycle;
 
-    public CycleEstimate Cycle(Window window, ObservationSet observations)
-    {
-        FirstGuess Forecast(Unknowns from) => FirstGuess.Along(observations, setup.Model, window, from, method.Correction != BiasCorrection.None);
-        FirstGuess guess = Forecast(_estimate), prior = method.CorrectForecast ? guess : Forecast(_estimate with { ModelBias = [] });
-        double[] priorDepartures = Spans.Difference(prior.Departures, prior.Bias.Corrections(_estimate.Coefficients));
-        List<CostTerm> biasTerms = BiasTerms(guess);
-        Minimum? fit = FitCoefficientsFirst(guess, biasTerms);
+    private bool IsTraining => _cycle < method.TrainingCycles;
 
-        bool together = method.Correction == BiasCorrection.VarBC;
-        var observationTerm = new ObservationTerm(guess, _model, window);
-        var cost = new CostFunction((fit?.Analysis ?? _estimate) with { State = _model is null ? guess.State : _estimate.State })
+    public CycleEstimate Cycle(Window window, ObservationSet observations) =>
+        Analyse(window, Forecast(window, observations, _estimate.ModelBias), method.BackgroundCovariance);
+
+    /// <summary>The forecast from the last analysis, and the correction that the last β gives its observations.</summary>
+    public (ObservedWindow Background, double[] Corrections) Background(Window window, ObservationSet observations)
+    {
+        ObservedWindow background = Forecast(window, observations, _estimate.ModelBias);
+        return (background, background.Corrections(_estimate.Coefficients));
+    }
+
+    /// <summary>Analyses one window, with this B_x.</summary>
+    public CycleEstimate Analyse(Window window, ObservedWindow background, Covariance stateCovariance)
+    {
+        ObservationSet observations = background.Observations;
+        ObservedWindow prior = method.CorrectForecast ? background : Forecast(window, observations, modelBias: []);
+        double[] priorDepartures = prior.Departures(_estimate.Coefficients);
+        bool[] rejected = Screen(background);
+
+        // An observation that goes into a matchup, or into the training, is not assimilated directly as well.
+        bool[] leftOut = [.. rejected];
+        CoefficientTerm biasTerm = ConstraintsAndMatchups(background, leftOut);
+        Minimum? fit = FitCoefficientsFirst(background, biasTerm, leftOut);
+        var observationTerm = new ObservationTerm(background, new ObservationErrors(observations, leftOut), _model, window);
+
+        // 4D-Var adjusts the state at the start of the window, and 3D-Var that at its end.
+        double[] state = method.FourDimensional ? _estimate.State : background.State;
+        double[] coefficients = fit?.Analysis.Coefficients ?? _estimate.Coefficients;
+        bool isVarBC = method.Correction == BiasCorrection.VarBC;
+        var cost = new CostFunction(new Unknowns(state, coefficients, _estimate.ModelBias))
         {
-            StateCovariance = method.BackgroundCovariance,
-            CoefficientCovariance = together ? setup.Network.CoefficientCovariance : null,
+            StateCovariance = stateCovariance,
+            CoefficientCovariance = isVarBC ? setup.Network.CoefficientCovariance : null,
             ModelBiasCovariance = method.ModelBiasCovariance,
-            Terms = together ? [observationTerm, .. biasTerms] : [observationTerm],
+            Terms = isVarBC ? [observationTerm, biasTerm] : [observationTerm],
         };
         Minimum minimum = cost.Minimise(method.Minimiser);
         var (analysis, analysisDepartures) = observationTerm.Evaluate(minimum.Analysis);
         _estimate = minimum.Analysis with { State = analysis };
         _cycle++;
 
-        return new(prior.State, [.. analysis])
+        bool isBlind = method.Correction == BiasCorrection.None;
+        return new CycleEstimate(prior.State, [.. analysis])
         {
-            Coefficients = method.Correction == BiasCorrection.None ? new double[_estimate.Coefficients.Length] : [.. _estimate.Coefficients],
+            Coefficients = isBlind ? new double[coefficients.Length] : [.. _estimate.Coefficients],
             ModelBias = [.. _estimate.ModelBias],
-            Corrections = guess.Bias.Corrections(_estimate.Coefficients),
+            Corrections = background.Corrections(_estimate.Coefficients),
             PriorDepartures = priorDepartures,
             AnalysisDepartures = analysisDepartures,
+            Rejected = rejected,
             Iterations = minimum.Iterations + (fit?.Iterations ?? 0),
             Converged = minimum.Converged && (fit?.Converged ?? true),
         };
     }
 
-    /// <summary>The terms in β alone. The observations that go into matchups are withdrawn from <paramref name="guess"/>.</summary>
-    private List<CostTerm> BiasTerms(FirstGuess guess)
+    public void Exchange(Snapshot snapshot)
     {
-        List<CostTerm> terms = [];
-        if (method.Constraints.Count > 0)
+        snapshot.Carry(_estimate.State);
+        snapshot.Carry(_estimate.Coefficients);
+        snapshot.Carry(_estimate.ModelBias);
+        _cycle = snapshot.Carry(_cycle);
+        if (IsTraining)
         {
-            terms.Add(BiasConstraint.TermFor(guess, method.Constraints));
+            _training.Exchange(snapshot);
         }
-
-        if (method.Matchups.Count > 0)
-        {
-            IReadOnlyList<Matchup> matchups = MatchupRule.Match(guess.Observations, _domain, method.Matchups);
-            terms.Add(CoefficientTerm.Of(guess, matchups));
-            guess.Withdraw(matchups);
-        }
-
-        return terms;
     }
 
-    /// <summary>The fit of β that the static and offline schemes make before the state is analysed, if one is due.</summary>
-    private Minimum? FitCoefficientsFirst(FirstGuess guess, List<CostTerm> biasTerms)
+    private ObservedWindow Forecast(Window window, ObservationSet observations, double[] modelBias)
     {
-        Minimum Fit(IReadOnlyList<CostTerm> terms) =>
-            new CostFunction(_estimate) { CoefficientCovariance = setup.Network.CoefficientCovariance, Terms = terms }.Minimise(method.Minimiser);
+        bool correctBias = method.Correction != BiasCorrection.None;
+        return ObservedWindow.Along(observations, setup.Model, window, _estimate.State, modelBias, correctBias);
+    }
 
-        if (method.Correction == BiasCorrection.Offline)
+    private bool[] Screen(ObservedWindow background) =>
+        background.Observations.Screen(background.Departures(_estimate.Coefficients));
+
+    /// <summary>The term in β alone. The observations that go into matchups are marked as left out.</summary>
+    private CoefficientTerm ConstraintsAndMatchups(ObservedWindow background, bool[] leftOut)
+    {
+        var term = new CoefficientTerm(setup.Network.CoefficientCount);
+        term.AddConstraints(background, method.Constraints, leftOut);
+        if (method.Matchups.Count > 0)
         {
-            return Fit(method.Matchups.Count > 0 ? biasTerms : [new CoefficientTerm().AddDepartures(guess), .. biasTerms]);
+            term.AddMatchups(background, MatchupRule.MatchUnused(background.Observations, _domain, method.Matchups, leftOut));
         }
 
-        if (_cycle >= method.TrainingCycles)
+        return term;
+    }
+
+    /// <summary>The fit of β that the offline and static schemes make before the state is analysed, if one is due.</summary>
+    private Minimum? FitCoefficientsFirst(ObservedWindow background, CoefficientTerm biasTerm, bool[] leftOut)
+    {
+        if (method.Correction == BiasCorrection.Offline)
+        {
+            return Fit(method.Matchups.Count > 0 ? biasTerm : biasTerm.AddDepartures(background, leftOut));
+        }
+
+        if (!IsTraining)
         {
             return null;
         }
 
-        _training.AddDepartures(guess);
-        for (int i = 0; i < guess.Weights.Length; i++)
+        _training.AddDepartures(background, leftOut);
+        for (int i = 0; i < leftOut.Length; i++)
         {
-            guess.Weights[i] = guess.Observations.GroupOf(i).BiasModel is null ? guess.Weights[i] : 0;
+            leftOut[i] |= background.Observations.GroupOf(i).BiasModel is not null;
         }
 
-        return _cycle == method.TrainingCycles - 1 ? Fit([_training]) : null;
+        bool isLast = _cycle == method.TrainingCycles - 1;
+        return isLast ? Fit(_training) : null;
+    }
+
+    private Minimum Fit(CoefficientTerm term)
+    {
+        var cost = new CostFunction(_estimate) { CoefficientCovariance = setup.Network.CoefficientCovariance, Terms = [term] };
+        return cost.Minimise(method.Minimiser);
     }
 }

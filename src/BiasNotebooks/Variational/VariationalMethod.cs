@@ -21,7 +21,7 @@ public enum BiasCorrection
 
 /// <summary>Every variational method. Its settings choose the terms of one <see cref="CostFunction"/>; the default is bias-blind 3D-Var.</summary>
 /// <param name="BackgroundCovariance">B_x, which is the same in every cycle.</param>
-public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMethod
+public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMethod, IMemoryUser
 {
     /// <summary>How observation bias is corrected.</summary>
     public BiasCorrection Correction { get; init; }
@@ -56,23 +56,39 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
     /// <inheritdoc/>
     public IAssimilation Start(AssimilationSetup setup)
     {
-        setup.Validate();
-        Require.Length(BackgroundCovariance.Size, setup.Model.Size, nameof(BackgroundCovariance), "the model");
-        Require.Length(ModelBiasCovariance?.Size ?? setup.Model.Size, setup.Model.Size, nameof(ModelBiasCovariance), "the model");
-        Refuse(ModelBiasCovariance is not null && !FourDimensional, "ModelBiasCovariance needs FourDimensional: only 4D-Var can see a model bias.");
-        Refuse(!CorrectForecast && ModelBiasCovariance is null, "CorrectForecast has no effect without a ModelBiasCovariance.");
-        Refuse(TrainingCycles > 0 && Correction != BiasCorrection.Static, "TrainingCycles needs the static correction.");
-        Refuse(Constraints.Count + Matchups.Count > 0 && Correction is not (BiasCorrection.Offline or BiasCorrection.VarBC), "Constraints and Matchups need the offline or the VarBC correction.");
-        Refuse(Constraints.CountBy(constraint => setup.Network.IndexOfCorrected(constraint.Group)).Any(count => count.Value > 1), "Constraints names a group twice.");
-        Refuse(Matchups.CountBy(rule => rule.Resolve(setup.Network)).Any(count => count.Value > 1), "Matchups has two rules for the same pair of groups.");
+        Validate(setup);
         return new VariationalAssimilation(this, setup);
     }
 
-    private static void Refuse(bool condition, string reason)
+    double IMemoryUser.BytesFor(ProblemSize size)
     {
-        if (condition)
-        {
-            throw new ArgumentException(reason);
-        }
+        // 4D-Var keeps about seven states for each step, and the last outer loop's while it makes the next.
+        double states = 25 + (FourDimensional ? 14 * size.Steps : 0);
+        double trainingRows = TrainingCycles * size.Observations;
+        return (sizeof(double) * states * (size.Variables + (FourDimensional ? 30 : 0))) + (50 * trainingRows);
+    }
+
+    internal void Validate(AssimilationSetup setup)
+    {
+        setup.Validate();
+        int size = setup.Model.Size;
+        Require.Length(BackgroundCovariance.Size, size, nameof(BackgroundCovariance), "the model");
+        Require.Length(ModelBiasCovariance?.Size ?? size, size, nameof(ModelBiasCovariance), "the model");
+
+        bool isWeak = ModelBiasCovariance is not null;
+        bool adapts = Correction is BiasCorrection.Offline or BiasCorrection.VarBC;
+        Require.That(
+            FourDimensional || !isWeak, $"ModelBiasCovariance needs FourDimensional: only 4D-Var can see a model bias.");
+        Require.That(CorrectForecast || isWeak, $"CorrectForecast has no effect without a ModelBiasCovariance.");
+        Require.That(
+            TrainingCycles == 0 || Correction == BiasCorrection.Static, $"TrainingCycles needs the static correction.");
+        Require.That(
+            adapts || Constraints.Count + Matchups.Count == 0,
+            $"Constraints and Matchups need the offline or the VarBC correction.");
+
+        int constrainedGroups = Constraints.DistinctBy(each => setup.Network.IndexOfCorrected(each.Group)).Count();
+        int matchedPairs = Matchups.DistinctBy(rule => rule.Resolve(setup.Network)).Count();
+        Require.That(constrainedGroups == Constraints.Count, $"Constraints names a group twice.");
+        Require.That(matchedPairs == Matchups.Count, $"Matchups has two rules for the same pair of groups.");
     }
 }

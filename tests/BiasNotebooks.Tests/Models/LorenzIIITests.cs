@@ -29,17 +29,23 @@ public class LorenzIIITests
     {
         var random = new Random(n);
         double[] z = [.. random.NextNormals(n).Select((noise, j) => (5 * Math.Sin(Math.Tau * j / n)) + (0.2 * noise))];
-        (int Lanes, Kernel Run)[] kernels = [(1, LorenzIIIKernel<Lanes1>.Run), (2, LorenzIIIKernel<Lanes2>.Run), (4, LorenzIIIKernel<Lanes4>.Run), (8, LorenzIIIKernel<Lanes8>.Run)];
+        (int Lanes, double Tolerance, Kernel Run)[] kernels =
+        [
+            (1, 1e-10, LorenzIIIKernel<OneLane<double>, double>.Run), (1, 1e-3, LorenzIIIKernel<OneLane<float>, float>.Run),
+            (2, 1e-10, LorenzIIIKernel<Lanes128<double>, double>.Run), (4, 1e-3, LorenzIIIKernel<Lanes128<float>, float>.Run),
+            (4, 1e-10, LorenzIIIKernel<Lanes256<double>, double>.Run), (8, 1e-3, LorenzIIIKernel<Lanes256<float>, float>.Run),
+            (8, 1e-10, LorenzIIIKernel<Lanes512<double>, double>.Run), (16, 1e-3, LorenzIIIKernel<Lanes512<float>, float>.Run),
+        ];
         var model = new LorenzIII(n, waveWidth: k, smoothing: i);
         foreach (double[] correction in new[] { [], random.NextNormals(n), [.. Enumerable.Repeat(2.0, n)] })
         {
             double[] expected = new Textbook(n, k, i).Forecast(z, 3, correction);
             Close(expected, model.Forecast(z, 3, correction), 1e-10);
-            foreach (var (_, run) in kernels.Where(kernel => n % kernel.Lanes == 0))
+            foreach (var (_, tolerance, run) in kernels.Where(kernel => n % kernel.Lanes == 0))
             {
                 double[] state = [.. z];
                 run(model, state, 3, correction, default, default);
-                Close(expected, state, 1e-10);
+                Close(expected, state, tolerance);
             }
         }
     }

@@ -7,6 +7,7 @@ internal sealed record Bounds(string Description, Func<double, bool> Contains)
     public static readonly Bounds Positive = new("a positive number", x => x > 0 && double.IsFinite(x));
     public static readonly Bounds NonNegative = new("a number that is not negative", x => x >= 0 && double.IsFinite(x));
     public static readonly Bounds Distance = new("a positive number or inf", x => x > 0);
+    public static readonly Bounds Share = new("a number from 0 to 1", x => x is >= 0 and <= 1);
     public static readonly Bounds Fraction = new("a number from 0 up to but not including 1", x => x is >= 0 and < 1);
 
     public static Bounds Whole(int least, int most) => new(

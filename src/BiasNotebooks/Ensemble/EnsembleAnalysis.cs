@@ -1,0 +1,190 @@
+using BiasNotebooks.Geometry;
+using BiasNotebooks.Observations;
+
+namespace BiasNotebooks.Ensemble;
+
+/// <summary>
+/// Everything that is done to an ensemble at the time of an analysis, around its <see cref="IEnsembleUpdate"/>. Cycled
+/// runs and single analyses both come here: first <see cref="Inflate"/>, then <see cref="Observe"/>, then <see cref="Update"/>.
+/// </summary>
+internal sealed class EnsembleAnalysis : IResumable
+{
+    // Observations may see each of two coefficients and never their difference, which inflation would grow for ever.
+    private const double CeilingOverFirstVariance = 10;
+
+    private readonly EnsembleMethod _method;
+    private readonly Localizer _localizer;
+    private int[] _observedRows = [];
+
+    public EnsembleAnalysis(EnsembleMethod method, Domain domain, int coefficients, int modelBiasParameters, int threads)
+    {
+        _method = method;
+        _localizer = new Localizer(domain, method.HalfWidth);
+        Ensemble = new AugmentedEnsemble(domain.Size, coefficients, modelBiasParameters, method.Members, threads);
+        Inflation = new InflationField(method.Inflation, Ensemble.Count);
+        Ceilings = [.. Ensemble.Parameters.Rows.Select(_ => double.NaN)];
+    }
+
+    public AugmentedEnsemble Ensemble { get; }
+
+    public InflationField Inflation { get; }
+
+    /// <summary>The variance beyond which each parameter is not inflated. NaN until its first analysis sets it.</summary>
+    public double[] Ceilings { get; }
+
+    private EnsembleRows Rows => Ensemble.Rows;
+
+    /// <summary>Inflates the prior. A row that no observation can update is left alone, or its spread would only grow.</summary>
+    public void Inflate(ObservationSet observations, BiasOperator bias)
+    {
+        foreach (var (p, row) in Ensemble.Parameters.Rows.Index().Where(each => double.IsNaN(Ceilings[each.Index])))
+        {
+            Ceilings[p] = CeilingOverFirstVariance * Math.Max(Rows.Variance(row), FloorOf(row));
+        }
+
+        Inflation.Damp();
+        _observedRows = ObservedRows(observations, bias);
+        foreach (int row in _observedRows)
+        {
+            Inflation.NoteApplied(row, InflateBelowCeiling(row, Inflation.Means[row]));
+        }
+    }
+
+    /// <summary>Completes the ensemble of h(x), and screens and whitens it.</summary>
+    /// <param name="observations">The observations.</param>
+    /// <param name="bias">Their bias correction.</param>
+    /// <param name="members">The inflated states.</param>
+    /// <param name="equivalents">A row for each observation, to hold each member's h(x).</param>
+    /// <param name="known">The number of first rows that were filled before the inflation.</param>
+    public ObservedEnsemble Observe(
+        ObservationSet observations, BiasOperator bias, double[][] members, EnsembleRows equivalents, int known)
+    {
+        List<(int, double)> room = [];
+        for (int k = 0; k < known; k++)
+        {
+            equivalents.Centre(k);
+            equivalents.Inflate(k, Inflation.AppliedAround(observations[k].Site.Location, _localizer, room));
+        }
+
+        for (int k = known; k < observations.Count; k++)
+        {
+            var (group, site) = (observations.GroupOf(k), observations[k].Site);
+            Span<double> row = equivalents[k];
+            for (int m = 0; m < row.Length; m++)
+            {
+                row[m] = group.Observe(site, members[m]);
+            }
+
+            equivalents.Centre(k);
+        }
+
+        return new ObservedEnsemble(observations, Ensemble, equivalents, bias, _localizer, Inflation);
+    }
+
+    /// <summary>Turns the inflated prior into the posterior that the next forecast starts from.</summary>
+    public void Update(ObservedEnsemble observed, Random random)
+    {
+        double[] priorVariances = _method.RelaxToPriorSpread > 0 ? [.. _observedRows.Select(Rows.Variance)] : [];
+        if (observed.Count > 0)
+        {
+            Assimilate(observed, random);
+        }
+
+        RelaxToPriorSpread(priorVariances);
+        foreach (int row in _method.PosteriorInflation == 1 ? [] : _observedRows)
+        {
+            InflateBelowCeiling(row, _method.PosteriorInflation);
+        }
+
+        ApplyVarianceFloors();
+        if (Enumerable.Range(0, Rows.Count).Any(row => !double.IsFinite(Rows.Means[row] + Rows.Squares(row))))
+        {
+            throw new AssimilationException("the ensemble overflowed");
+        }
+    }
+
+    public void Exchange(Snapshot snapshot)
+    {
+        Rows.Exchange(snapshot);
+        Inflation.Exchange(snapshot);
+        snapshot.Carry(Ceilings);
+    }
+
+    private void Assimilate(ObservedEnsemble observed, Random random)
+    {
+        // The serial filter changes β and the correlations as it goes, and so does these two things by itself.
+        if (_method.Update is not SerialUpdate)
+        {
+            observed.FixAnomalies();
+            Inflation.LearnFromPrior(Ensemble, observed);
+        }
+
+        _method.Update.Assimilate(Ensemble, observed, random);
+
+        // An update may leave a shift of the mean in the anomalies, and inflation would amplify even its rounding error.
+        for (int row = 0; row < Rows.Count; row++)
+        {
+            Rows.Centre(row);
+        }
+    }
+
+    /// <summary>σ ← σᵃ + α (σᵇ − σᵃ), for each row that was observed (Whitaker and Hamill 2012).</summary>
+    private void RelaxToPriorSpread(double[] priorVariances)
+    {
+        foreach (var (row, priorVariance) in _observedRows.Zip(priorVariances))
+        {
+            double sd = Math.Sqrt(Rows.Variance(row));
+            double relaxed = sd + (_method.RelaxToPriorSpread * (Math.Sqrt(priorVariance) - sd));
+            Spans.Scale(Rows[row], sd > 0 ? relaxed / sd : 1);
+        }
+    }
+
+    private void ApplyVarianceFloors()
+    {
+        foreach (int row in Ensemble.Parameters.Rows)
+        {
+            double variance = Rows.Variance(row);
+            if (variance > 0 && variance < FloorOf(row))
+            {
+                Rows.Inflate(row, FloorOf(row) / variance);
+            }
+        }
+    }
+
+    /// <returns>The factor that was used.</returns>
+    private double InflateBelowCeiling(int row, double factor)
+    {
+        EnsemblePart parameters = Ensemble.Parameters;
+        if (parameters.Holds(row) && Rows.Variance(row) * factor > Ceilings[row - parameters.First])
+        {
+            factor = Math.Min(factor, 1);
+        }
+
+        Rows.Inflate(row, factor);
+        return factor;
+    }
+
+    private double FloorOf(int parameter) =>
+        Ensemble.ModelBias.Holds(parameter) ? _method.ModelBiasVarianceFloor : _method.ObservationBiasVarianceFloor;
+
+    /// <summary>With any observation at all: the state, the model's bias, and the coefficients that correct one.</summary>
+    private int[] ObservedRows(ObservationSet observations, BiasOperator bias)
+    {
+        if (observations.Count == 0)
+        {
+            return [];
+        }
+
+        var isUsed = new bool[Ensemble.Coefficients.Count];
+        for (int k = 0; k < observations.Count; k++)
+        {
+            foreach (int column in bias.Predictors.Columns(k))
+            {
+                isUsed[column] = true;
+            }
+        }
+
+        IEnumerable<int> coefficients = Ensemble.Coefficients.Rows.Where((_, column) => isUsed[column]);
+        return [.. Ensemble.State.Rows, .. coefficients, .. Ensemble.ModelBias.Rows];
+    }
+}

@@ -1,0 +1,27 @@
+namespace BiasNotebooks.Ensemble;
+
+/// <summary>
+/// The step in which ensemble filters differ: turning a prior ensemble into a posterior. The forecast, the augmentation
+/// with β and η, inflation, screening and variance floors are done around it, by <see cref="EnsembleMethod"/>.
+/// </summary>
+public interface IEnsembleUpdate
+{
+    /// <summary>Changes the ensemble in place. Several runs share one update, so keep nothing in its fields.</summary>
+    /// <param name="ensemble">The inflated prior.</param>
+    /// <param name="observed">What each member predicts of the observations, whitened so that R = I.</param>
+    /// <param name="random">The run's own random numbers.</param>
+    void Assimilate(AugmentedEnsemble ensemble, ObservedEnsemble observed, Random random);
+}
+
+/// <summary>The updates that come with the library.</summary>
+public static class EnsembleUpdate
+{
+    /// <summary>The serial ensemble adjustment Kalman filter (Anderson 2001, 2003), which takes one observation at a time.</summary>
+    public static IEnsembleUpdate Eakf { get; } = new SerialUpdate();
+
+    /// <summary>
+    /// The local ensemble transform Kalman filter (Hunt, Kostelich and Szunyogh 2007), which takes one place at a time.
+    /// Without localization it is the ETKF, with the symmetric square root.
+    /// </summary>
+    public static IEnsembleUpdate Letkf { get; } = new LocalTransformUpdate();
+}

@@ -1,0 +1,108 @@
+using System.Runtime.InteropServices;
+using BiasNotebooks.Geometry;
+using BiasNotebooks.Observations;
+using Neighbours = System.Collections.Generic.List<(int Index, double Taper)>;
+
+namespace BiasNotebooks.Ensemble;
+
+/// <summary>Finds the variables and the observations that are near a place, each with the taper of its distance.</summary>
+internal sealed class Localizer
+{
+    private const int MostRemembered = 2_000_000;
+    private readonly NeighbourIndex _variables;
+    private Location[] _sites = [];
+    private NeighbourIndex _observations;
+    private (int Index, double Taper)[][]? _remembered;
+    private int _repeats;
+
+    public Localizer(Domain domain, double halfWidth)
+    {
+        (Domain, HalfWidth) = (domain, halfWidth);
+        _variables = Index(Enumerable.Range(0, domain.Size).Select(domain.LocationOf));
+        _observations = Index([]);
+    }
+
+    public Domain Domain { get; }
+
+    public double HalfWidth { get; }
+
+    public bool IsGlobal => double.IsInfinity(HalfWidth);
+
+    /// <summary>The variables, grouped by their place. The layers of a grid share one.</summary>
+    public int[][] Places => field ??=
+    [
+        .. Enumerable.Range(0, Domain.Size).GroupBy(i => Domain.Embed(Domain.LocationOf(i))).Select(same => same.ToArray()),
+    ];
+
+    /// <summary>Takes the observations of a new window. Stations that stay where they were need not be sought again.</summary>
+    public void Aim(ObservationSet observations)
+    {
+        Location[] sites = [.. observations.Select(observation => observation.Site.Location)];
+        if (!sites.SequenceEqual(_sites))
+        {
+            (_sites, _observations) = (sites, Index(sites));
+            (_remembered, _repeats) = (null, 0);
+        }
+        else if (++_repeats == 1)
+        {
+            _remembered = VariablesNearEachSite();
+        }
+    }
+
+    public double Taper(Location a, Location b) => Localization.GaspariCohn(Domain.Distance(a, b), HalfWidth);
+
+    /// <summary>The variables near an observation, among those from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <remarks>Their order is not fixed. They may be held in <paramref name="room"/>.</remarks>
+    public ReadOnlySpan<(int Index, double Taper)> VariablesNear(int observation, int first, int end, Neighbours room)
+    {
+        if (_remembered is null)
+        {
+            return Find(_variables, _sites[observation], room, first, end);
+        }
+
+        (int Index, double Taper)[] sorted = _remembered[observation];
+        int CountBelow(int index) => ~Array.BinarySearch(sorted, (index, double.NegativeInfinity));
+        return sorted.AsSpan(CountBelow(first)..CountBelow(end));
+    }
+
+    public ReadOnlySpan<(int Index, double Taper)> VariablesNear(Location at, Neighbours room) =>
+        Find(_variables, at, room, 0, Domain.Size);
+
+    /// <summary>The observations near a place, from number <paramref name="first"/> on.</summary>
+    public ReadOnlySpan<(int Index, double Taper)> ObservationsNear(Location at, Neighbours room, int first = 0) =>
+        Find(_observations, at, room, first, _sites.Length);
+
+    private NeighbourIndex Index(IEnumerable<Location> locations) => new(Domain, locations, 2 * HalfWidth);
+
+    private Span<(int Index, double Taper)> Find(NeighbourIndex index, Location at, Neighbours room, int first, int end)
+    {
+        index.Find(at, room, first, end);
+        Span<(int Index, double Taper)> found = CollectionsMarshal.AsSpan(room);
+        for (int n = 0; n < found.Length; n++)
+        {
+            double distance = found[n].Taper;
+            found[n].Taper = Localization.GaspariCohn(distance, HalfWidth);
+        }
+
+        return found;
+    }
+
+    /// <returns>The lists, or null if they would take too much memory.</returns>
+    private (int, double)[][]? VariablesNearEachSite()
+    {
+        var lists = new (int, double)[_sites.Length][];
+        Neighbours room = [];
+        for (int k = 0, total = 0; k < lists.Length; k++)
+        {
+            lists[k] = VariablesNear(_sites[k], room).ToArray();
+            Array.Sort(lists[k]);
+            total += lists[k].Length;
+            if (total > MostRemembered)
+            {
+                return null;
+            }
+        }
+
+        return lists;
+    }
+}
