@@ -11,19 +11,30 @@ namespace BiasNotebooks;
 /// </summary>
 internal static class Spans
 {
+    private static nint Width => Vector<double>.Count;
+
     /// <summary>y ← y + factor · x, over the length of x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> y, double factor, ReadOnlySpan<double> x)
     {
         ref double from = ref MemoryMarshal.GetReference(x), to = ref MemoryMarshal.GetReference(y[..x.Length]);
         var factors = new Vector<double>(factor);
-        int i = 0;
-        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        nint i = 0, length = x.Length;
+        for (nint last = length - (2 * Width); i <= last; i += 2 * Width)
         {
-            Vector.MultiplyAddEstimate(factors, Vector.LoadUnsafe(ref from, (nuint)i), Vector.LoadUnsafe(ref to, (nuint)i)).StoreUnsafe(ref to, (nuint)i);
+            Vector<double> first = Fma(At(ref from, i), factors, At(ref to, i));
+            Vector<double> second = Fma(At(ref from, i + Width), factors, At(ref to, i + Width));
+            first.StoreUnsafe(ref to, (nuint)i);
+            second.StoreUnsafe(ref to, (nuint)(i + Width));
         }
 
-        for (; i < x.Length; i++)
+        if (i <= length - Width)
+        {
+            Fma(At(ref from, i), factors, At(ref to, i)).StoreUnsafe(ref to, (nuint)i);
+            i += Width;
+        }
+
+        for (; i < length; i++)
         {
             Unsafe.Add(ref to, i) += factor * Unsafe.Add(ref from, i);
         }
@@ -35,15 +46,21 @@ internal static class Spans
     {
         ref double a = ref MemoryMarshal.GetReference(x), b = ref MemoryMarshal.GetReference(y[..x.Length]);
         Vector<double> even = default, odd = default;
-        int i = 0, lanes = Vector<double>.Count;
-        for (; i <= x.Length - (2 * lanes); i += 2 * lanes)
+        nint i = 0, length = x.Length;
+        for (nint last = length - (2 * Width); i <= last; i += 2 * Width)
         {
-            even = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, (nuint)i), Vector.LoadUnsafe(ref b, (nuint)i), even);
-            odd = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, (nuint)(i + lanes)), Vector.LoadUnsafe(ref b, (nuint)(i + lanes)), odd);
+            even = Fma(At(ref a, i), At(ref b, i), even);
+            odd = Fma(At(ref a, i + Width), At(ref b, i + Width), odd);
+        }
+
+        if (i <= length - Width)
+        {
+            even = Fma(At(ref a, i), At(ref b, i), even);
+            i += Width;
         }
 
         double sum = Vector.Sum(even + odd);
-        for (; i < x.Length; i++)
+        for (; i < length; i++)
         {
             sum += Unsafe.Add(ref a, i) * Unsafe.Add(ref b, i);
         }
@@ -81,4 +98,11 @@ internal static class Spans
         TensorPrimitives.Subtract(x, y, difference);
         return difference;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> At(ref double first, nint index) => Vector.LoadUnsafe(ref first, (nuint)index);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Fma(Vector<double> a, Vector<double> b, Vector<double> c) =>
+        Vector.MultiplyAddEstimate(a, b, c);
 }

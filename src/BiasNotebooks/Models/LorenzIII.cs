@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.Intrinsics;
 using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Models;
@@ -12,7 +10,7 @@ namespace BiasNotebooks.Models;
 public sealed class LorenzIII : ICorrectableModel, ISpatialModel
 {
     /// <summary>Sets the model's constants.</summary>
-    /// <param name="size">The number of grid points N. A multiple of 16 can use the widest vector instructions.</param>
+    /// <param name="size">The number of grid points N. A multiple of 8 makes full use of vector instructions.</param>
     /// <param name="forcing">The forcing F.</param>
     /// <param name="waveWidth">K, the number of points over which the large-scale advection is averaged. It may be odd.</param>
     /// <param name="smoothing">I, the half-width of the filter that separates X from Y.</param>
@@ -99,33 +97,11 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
         Require.Length(correction.IsEmpty ? Size : correction.Length, Size, nameof(correction), "the model");
         if (Precision == Precision.Single)
         {
-            Run<float>(state, steps, correction, largeScale, tendency);
+            LorenzIIIKernel<float>.Run(this, state, steps, correction, largeScale, tendency);
         }
         else
         {
-            Run<double>(state, steps, correction, largeScale, tendency);
-        }
-    }
-
-    /// <summary>Uses the widest vectors whose lanes divide the ring evenly.</summary>
-    private void Run<T>(Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency)
-        where T : unmanaged, INumber<T>
-    {
-        if (Vector512.IsHardwareAccelerated && Size % Vector512<T>.Count == 0)
-        {
-            LorenzIIIKernel<Lanes512<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
-        }
-        else if (Vector256.IsHardwareAccelerated && Size % Vector256<T>.Count == 0)
-        {
-            LorenzIIIKernel<Lanes256<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
-        }
-        else if (Vector128.IsHardwareAccelerated && Size % Vector128<T>.Count == 0)
-        {
-            LorenzIIIKernel<Lanes128<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
-        }
-        else
-        {
-            LorenzIIIKernel<OneLane<T>, T>.Run(this, state, steps, correction, largeScale, tendency);
+            LorenzIIIKernel<double>.Run(this, state, steps, correction, largeScale, tendency);
         }
     }
 }

@@ -1,51 +1,65 @@
 using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static BiasNotebooks.Models.Lanes;
 
 namespace BiasNotebooks.Models;
 
 /// <summary>
-/// Model III's time step. The ring is cut into as many arcs as a vector has lanes, and element n of a work array holds
+/// Model III's time step. The ring is cut into an arc for each lane of a vector, and element n of a work array holds
 /// point n of every arc. Each window sum then becomes a running sum along the arcs, at a cost per point that does not
-/// depend on K or I, and one state's arrays are small enough to stay near the processor. An array is extended at both ends
-/// by a halo, which is the neighbouring arc's values and so a rotation of the lanes.
+/// depend on K or I, and one state's arrays are small enough to stay near the processor. An array is extended at both
+/// ends by a halo, which is the neighbouring arc's values and so a rotation of the lanes. Where the lanes do not divide
+/// the ring, there are fewer arcs, and the spare lanes repeat them.
 /// </summary>
-internal readonly unsafe ref struct LorenzIIIKernel<T, TNumber>
-    where T : unmanaged, ILanes<T>
-    where TNumber : unmanaged, INumber<TNumber>
+/// <typeparam name="T">Double or float.</typeparam>
+internal readonly unsafe ref struct LorenzIIIKernel<T>
+    where T : unmanaged, INumber<T>
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     private readonly LorenzIII _model;
-    private readonly nint _length, _k, _i, _forcingMask;
+    private readonly nint _length, _k, _i;
+    private readonly bool _isUniform;
     private readonly double _alpha, _beta;
-    private readonly T* _state, _stage, _x, _w, _sum, _forcing;
+    private readonly Vector<T>* _state, _stage, _x, _w, _sum, _forcing;
 
-    private LorenzIIIKernel(LorenzIII model, T* work, bool uniformForcing)
+    private LorenzIIIKernel(LorenzIII model, Vector<T>* work, bool isUniform)
     {
-        (_model, _length, _k, _i) = (model, model.Size / T.Count, model.WaveWidth, model.Smoothing);
-        _forcingMask = uniformForcing ? 0 : -1;
+        (_model, _isUniform) = (model, isUniform);
+        (_length, _k, _i) = (ArcLength(model), model.WaveWidth, model.Smoothing);
         (_alpha, _beta) = model.Filter;
         _state = work + _i + 2;
         _stage = _state + _length + (2 * (_i + 2));
         _x = _stage + _length + (_i + 2) + (_k + 2);
         _w = _x + _length + (4 * _k);
-        _sum = _w + _length;
+        _sum = _w + _length + _k;
         _forcing = _sum + _length;
+        new Span<Vector<T>>(_x - _k, (int)_k).Clear();
     }
 
-    /// <summary>Takes the steps, and then writes X and the tendency of the state reached to those spans that are not empty.</summary>
-    public static void Run(LorenzIII model, Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency)
+    /// <summary>Takes the steps, and then writes X and the tendency to those spans that are not empty.</summary>
+    public static void Run(
+        LorenzIII model,
+        Span<double> state,
+        int steps,
+        ReadOnlySpan<double> correction,
+        Span<double> largeScale,
+        Span<double> tendency)
     {
-        int vectors = (6 * (model.Size / T.Count)) + (4 * (model.Smoothing + 2)) + (5 * model.WaveWidth) + 2;
-        double[] work = ArrayPool<double>.Shared.Rent(checked(vectors * T.Count) + 8);
+        int vectors = (6 * ArcLength(model)) + (4 * (model.Smoothing + 2)) + (6 * model.WaveWidth) + 2;
+        double[] work = ArrayPool<double>.Shared.Rent(checked(vectors * Vector<double>.Count) + 8);
         fixed (double* unaligned = work)
         {
-            bool uniform = correction.IsEmpty || !correction.ContainsAnyExcept(correction[0]);
-            var kernel = new LorenzIIIKernel<T, TNumber>(model, (T*)(((nint)unaligned + 63) & ~63), uniform);
+            bool isUniform = correction.IsEmpty || !correction.ContainsAnyExcept(correction[0]);
+            var kernel = new LorenzIIIKernel<T>(model, (Vector<T>*)(((nint)unaligned + 63) & ~63), isUniform);
             kernel.Pack(state, 0, kernel._state);
-            *kernel._forcing = T.All(model.Forcing + (correction.IsEmpty ? 0 : correction[0]));
-            kernel.Pack(uniform ? default : correction, model.Forcing, kernel._forcing);
+            *kernel._forcing = All(model.Forcing + (correction.IsEmpty ? 0 : correction[0]));
+            if (!isUniform)
+            {
+                kernel.Pack(correction, model.Forcing, kernel._forcing);
+            }
+
             for (int step = 0; step < steps; step++)
             {
                 kernel.RungeKutta();
@@ -54,7 +68,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TNumber>
             kernel.Unpack(kernel._state, state);
             if (!largeScale.IsEmpty || !tendency.IsEmpty)
             {
-                new Span<T>(kernel._sum, (int)kernel._length).Clear();
+                new Span<Vector<T>>(kernel._sum, (int)kernel._length).Clear();
                 kernel.Stage(kernel._state, kernel._sum, kernel._sum, 1, 0);
                 kernel.Unpack(kernel._x, largeScale);
                 kernel.Unpack(kernel._sum, tendency);
@@ -64,26 +78,42 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TNumber>
         ArrayPool<double>.Shared.Return(work);
     }
 
-    [MethodImpl(Hot)]
-    private void Pack(ReadOnlySpan<double> values, double offset, T* packed)
+    private static int ArcLength(LorenzIII model)
     {
-        for (int lane = 0, n = 0; n < values.Length; lane++)
+        int largestPowerOfTwo = model.Size & -model.Size;
+        return model.Size / Math.Min(largestPowerOfTwo, Vector<T>.Count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<T> All(double value) => new(T.CreateTruncating(value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<T>* At(Vector<T>* values, nint bytes) => (Vector<T>*)((byte*)values + bytes);
+
+    [MethodImpl(Hot)]
+    private void Pack(ReadOnlySpan<double> values, double offset, Vector<T>* packed)
+    {
+        int length = (int)_length;
+        for (int lane = 0; lane < Vector<T>.Count; lane++)
         {
-            for (nint j = 0; j < _length; j++)
+            ReadOnlySpan<double> arc = values.Slice(lane * length % values.Length, length);
+            for (int n = 0; n < arc.Length; n++)
             {
-                ((TNumber*)(packed + j))[lane] = TNumber.CreateTruncating(values[n++] + offset);
+                ((T*)(packed + n))[lane] = T.CreateTruncating(arc[n] + offset);
             }
         }
     }
 
     [MethodImpl(Hot)]
-    private void Unpack(T* packed, Span<double> values)
+    private void Unpack(Vector<T>* packed, Span<double> values)
     {
-        for (int lane = 0, n = 0; n < values.Length; lane++)
+        int length = (int)_length;
+        for (int lane = 0; lane * length < values.Length; lane++)
         {
-            for (nint j = 0; j < _length; j++)
+            Span<double> arc = values.Slice(lane * length, length);
+            for (int n = 0; n < arc.Length; n++)
             {
-                values[n++] = double.CreateTruncating(((TNumber*)(packed + j))[lane]);
+                arc[n] = double.CreateTruncating(((T*)(packed + n))[lane]);
             }
         }
     }
@@ -97,130 +127,163 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TNumber>
         Stage(_stage, _sum, _state, dt / 6, 0);
     }
 
-    /// <summary>With f the tendency at <paramref name="z"/>: to ← from + weight · f, and the next stage ← state + reach · f.</summary>
-    private void Stage(T* z, T* from, T* to, double weight, double reach)
+    /// <summary>With f the tendency at z: to ← from + weight · f, and the next stage ← state + reach · f.</summary>
+    private void Stage(Vector<T>* z, Vector<T>* from, Vector<T>* to, double weight, double reach)
     {
-        FillHalo(z, _i + 1, _i + 1);
+        FillAfter(z, 0, _i + 1);
+        FillBefore(z, _i + 1);
         Smooth(z);
-        FillHalo(_x, (_k / 2) + 2, (2 * _k) - (_k / 2));
-        Average();
-        FillHalo(_w, 2 * _k, 0);
-        Combine(z, from, to, weight, reach);
-    }
-
-    [MethodImpl(Hot)]
-    private void FillHalo(T* values, nint before, nint after)
-    {
-        T* end = values + _length;
-        for (nint n = 0; n < after; n++)
+        FillAfter(_x, _k, (2 * _k) - (_k / 2));
+        FillBefore(_x, 2);
+        FillBefore(_w + (_k / 2), (2 * _k) + (_k / 2));
+        if (_isUniform)
         {
-            end[n] = T.FromNext(values[n]);
+            Combine<UniformForcing>(z, from, to, weight, reach);
         }
-
-        for (nint n = -1; n >= -before; n--)
+        else
         {
-            values[n] = T.FromPrevious(end[n]);
+            Combine<VaryingForcing>(z, from, to, weight, reach);
         }
     }
 
     /// <summary>
-    /// X from Z. The filter's weights are a tent with a step e at each end, so X_{n+1} − X_n = β T_n + e (u_n + u_{n+1}),
-    /// where u_n = Z_{n+I} − Z_{n−I}, and T_n is the sum of the I points after n less that of the I points up to n.
+    /// Fills the halo after an array, from its point <paramref name="first"/> up to <paramref name="end"/>.
     /// </summary>
     [MethodImpl(Hot)]
-    private void Smooth(T* z)
+    private void FillAfter(Vector<T>* values, nint first, nint end)
     {
-        double alpha = _alpha, slope = _beta;
-        nint i = _i;
-        T beta = T.All(slope), edge = T.All((alpha - (slope * i)) / 2), minusTwo = T.All(-2), weight = T.All(alpha);
-        T x = weight * z[0], t = z[i] - z[0], u = z[i] - z[-i];
-        for (nint j = 1; j < i; j++)
+        Vector<int> fromNext = Rotation<T>(1);
+        Vector<T>* halo = values + _length;
+        for (nint n = first; n < end; n++)
+        {
+            halo[n] = Shuffle(values[n], fromNext);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void FillBefore(Vector<T>* values, nint count)
+    {
+        Vector<int> fromPrevious = Rotation<T>(-1);
+        for (Vector<T>* to = values - 1, from = to + _length, last = values - count; to >= last; to--, from--)
+        {
+            *to = Shuffle(*from, fromPrevious);
+        }
+    }
+
+    /// <summary>
+    /// X from Z, and K W from X, in one pass. W is left for the points from K/2 to K/2 past the arc's end.
+    /// </summary>
+    /// <remarks>
+    /// The filter's weights are a tent with a step e at each end, so X_{n+1} − X_n = β T_n + e (u_n + u_{n+1}). Here
+    /// u_n = Z_{n+I} − Z_{n−I}, and T_n is the sum of the I points after n less that of the I points up to n.
+    /// With S_n the sum of the K points of X from n − K/2, K W_n is S_n for odd K. For even K, whose end points count
+    /// half, it is (S_n + S_{n+1}) / 2. S starts from the K zeros that are kept before X, and so lags behind it.
+    /// </remarks>
+    [MethodImpl(Hot)]
+    private void Smooth(Vector<T>* z)
+    {
+        nint i = _i, k = _k, length = _length;
+        Vector<T> beta = All(_beta), edge = All((_alpha - (_beta * i)) / 2), minusTwo = All(-2), weight = All(_alpha);
+        Vector<T> x = weight * z[0], t = z[i] - z[0], u = z[i] - z[-i];
+        for (Vector<T>* right = z + 1, left = z - 1; right < z + i; right++, left--)
         {
             weight -= beta;
-            x += weight * (z[j] + z[-j]);
-            t += z[j] - z[-j];
+            x += weight * (*right + *left);
+            t += *right - *left;
         }
 
-        x = T.Fma(edge, z[i] + z[-i], x);
-        T* output = _x, here = z + 1, ahead = here + i, behind = here - i;
-        for (nint n = 0, length = _length; n < length; n++)
+        x = Fma(edge, z[i] + z[-i], x);
+        Vector<T> sum = default, half = All(k % 2 == 0 ? 0.5 : 0);
+        Vector<T>* here = z + 1, ahead = here + i, behind = here - i;
+        Vector<T>* entering = _x, leaving = _x - k, w = _w - k + (k / 2);
+        entering[-1] = entering[-2] = default;
+        for (nint n = 0; n < length; n++)
         {
-            output[n] = x;
-            T a = ahead[n], b = behind[n], next = a - b;
-            x += T.Fma(beta, t, edge * (u + next));
-            t += T.Fma(minusTwo, here[n], a + b);
-            u = next;
+            entering[n] = x;
+            Vector<T> change = x - leaving[n];
+            Vector<T> mean = Fma(half, change, sum);
+            w[n] = mean;
+            sum += change;
+
+            Vector<T> a = ahead[n], b = behind[n];
+            Vector<T> ends = u;
+            u = a - b;
+            x += Fma(beta, t, edge * (ends + u));
+            t += Fma(here[n], minusTwo, a + b);
+        }
+
+        // W catches up over the first K points of the halo of X.
+        Vector<int> fromNext = Rotation<T>(1);
+        Vector<T>* halo = entering + length, haloLeaving = leaving + length, haloW = w + length;
+        for (nint n = 0; n < k; n++)
+        {
+            Vector<T> next = Shuffle(entering[n], fromNext);
+            halo[n] = next;
+            Vector<T> change = next - haloLeaving[n];
+            Vector<T> mean = Fma(half, change, sum);
+            haloW[n] = mean;
+            sum += change;
         }
     }
 
     /// <summary>
-    /// W from X. With S_n the sum of the K points from n − K/2, the mean is S_n / K for odd K. For even K, whose end points
-    /// count half, it is (S_n + S_{n+1}) / 2K.
+    /// K² times the tendency, and the Runge–Kutta sums, in one pass. [X,X]_K is the same mean as W, taken of
+    /// W_{n−K} X_{n+K}. The two small-scale brackets merge into [Y, G]₁ with G = b² Y + c X. The next stage may
+    /// overwrite <paramref name="z"/>, because the points behind n that are still needed are carried in registers.
     /// </summary>
     [MethodImpl(Hot)]
-    private void Average()
+    private void Combine<TForcing>(Vector<T>* z, Vector<T>* from, Vector<T>* to, double weight, double reach)
+        where TForcing : struct
     {
         nint k = _k;
-        T* output = _w, leaving = _x - (k / 2), entering = leaving + k;
-        T sum = default, scale = T.All(1.0 / k), half = T.All(k % 2 == 0 ? 0.5 / k : 0);
-        for (nint j = 0; j < k; j++)
+        double scale = (double)k * k, smallScale = _model.SmallScaleFactor;
+        Vector<T> toWeight = All(weight / scale), toReach = All(reach / scale), half = All(k % 2 == 0 ? 0.5 : 0);
+        Vector<T> kk = All(scale), b = All(scale * smallScale);
+        Vector<T> bb = All(scale * smallScale * smallScale), c = All(scale * _model.Coupling);
+        Vector<T>* x = _x, w = _w - (2 * k), wLeaving = _w - (k / 2) - k, xLeaving = _x - (k / 2) + k;
+        Vector<T>* forcing = _forcing, state = _state, stage = _stage;
+
+        // A uniform forcing costs nothing in the loop, as the running sum carries it.
+        Vector<T> sum = typeof(TForcing) == typeof(UniformForcing) ? kk * *forcing : default;
+        sum += k % 2 == 0 ? default : wLeaving[0] * xLeaving[0];
+        for (nint j = k % 2; j < k; j += 2)
         {
-            sum += leaving[j];
+            sum += Fma(wLeaving[j], xLeaving[j], wLeaving[j + 1] * xLeaving[j + 1]);
         }
 
-        // Two points a turn halve the chain of additions that each turn waits for.
-        T* end = output + _length;
-        for (; output + 1 < end; output += 2, leaving += 2, entering += 2)
-        {
-            T first = entering[0] - leaving[0], second = entering[1] - leaving[1];
-            output[0] = T.Fma(half, first, scale * sum);
-            output[1] = T.Fma(half, second, scale * (sum + first));
-            sum += first + second;
-        }
+        Vector<T> yBehind = z[-1] - x[-1], y = z[0] - x[0], g = Fma(bb, y, c * x[0]);
+        Vector<T> outflow = (z[-2] - x[-2]) * Fma(bb, yBehind, c * x[-1]);
 
-        if (output < end)
+        // n and nk count bytes, which spares the loop its index arithmetic.
+        nint end = _length * sizeof(Vector<T>);
+        for (nint n = 0, nk = k * sizeof(Vector<T>); n < end; n += sizeof(Vector<T>), nk += sizeof(Vector<T>))
         {
-            *output = T.Fma(half, *entering - *leaving, scale * sum);
-        }
-    }
-
-    /// <summary>
-    /// The tendency and the Runge–Kutta sums in one pass. [X,X]_K is the same mean as W, taken of W_{n−K} X_{n+K}. The two
-    /// small-scale brackets merge into [Y, G]₁ with G = b² Y + c X. The next stage may overwrite <paramref name="z"/>,
-    /// because the points behind n that are still needed are carried in registers.
-    /// </summary>
-    [MethodImpl(Hot)]
-    private void Combine(T* z, T* from, T* to, double weight, double reach)
-    {
-        nint k = _k, forcingMask = _forcingMask;
-        T* x = _x, w = _w - (2 * k), wLeaving = _w - (k / 2) - k, xLeaving = _x - (k / 2) + k, forcing = _forcing, state = _state, stage = _stage;
-        T sum = default, scale = T.All(1.0 / k), half = T.All(k % 2 == 0 ? 0.5 / k : 0), toWeight = T.All(weight), toReach = T.All(reach);
-        for (nint j = 0; j < k; j++)
-        {
-            sum += wLeaving[j] * xLeaving[j];
-        }
-
-        T b = T.All(_model.SmallScaleFactor), bb = b * b, c = T.All(_model.Coupling);
-        T yBehind = z[-1] - x[-1], y = z[0] - x[0];
-        T g = T.Fma(bb, y, c * x[0]), outflow = (z[-2] - x[-2]) * T.Fma(bb, yBehind, c * x[-1]);
-
-        // n and nk count bytes, which spares the loop its index arithmetic. A uniform forcing is one element, and its mask is 0.
-        for (nint n = 0, nk = k * sizeof(T), end = _length * sizeof(T); n < end; n += sizeof(T), nk += sizeof(T))
-        {
-            T xAhead = At(x, n)[1], yAhead = At(z, n)[1] - xAhead, gAhead = T.Fma(bb, yAhead, c * xAhead);
-            T loss = T.Fma(*At(w, n), *At(w, nk), T.Fma(b, y, outflow + *At(x, n)));
-            T change = (*At(wLeaving, nk) * *At(xLeaving, nk)) - (*At(wLeaving, n) * *At(xLeaving, n));
-            T rate = T.Fma(half, change, T.Fma(scale, sum, T.Fma(yBehind, gAhead, *At(forcing, n & forcingMask)))) - loss;
+            Vector<T> loss = Fma(*At(w, n), *At(w, nk), Fma(kk, *At(x, n), Fma(b, y, outflow)));
+            Vector<T> change = Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
+            Vector<T> rate = Fma(half, change, sum - loss);
             sum += change;
+
             outflow = yBehind * g;
+            Vector<T> xAhead = At(x, n)[1];
+            Vector<T> yAhead = At(z, n)[1] - xAhead;
+            g = Fma(bb, yAhead, c * xAhead);
+            rate = Fma(yBehind, g, rate);
             yBehind = y;
             y = yAhead;
-            g = gAhead;
-            *At(stage, n) = T.Fma(toReach, rate, *At(state, n));
-            *At(to, n) = T.Fma(toWeight, rate, *At(from, n));
+            if (typeof(TForcing) == typeof(VaryingForcing))
+            {
+                rate = Fma(kk, *At(forcing, n), rate);
+            }
+
+            Vector<T> next = Fma(toReach, rate, *At(state, n));
+            Vector<T> total = Fma(rate, toWeight, *At(from, n));
+            *At(stage, n) = next;
+            *At(to, n) = total;
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T* At(T* values, nint bytes) => (T*)((byte*)values + bytes);
+    // The compiler makes one loop for each of these, with no test inside it.
+    private struct UniformForcing;
+
+    private struct VaryingForcing;
 }

@@ -8,8 +8,8 @@ public enum Precision
     Double,
 
     /// <summary>
-    /// 32 bits, or about 7 digits. <see cref="LorenzIII"/> then computes in them, which is nearly twice as fast. Any other
-    /// model computes as before, and has its state rounded to 32 bits after each step.
+    /// 32 bits, or about 7 digits. <see cref="LorenzIII"/> then computes in them, which is nearly twice as fast. Any
+    /// other model computes as before, and has its state rounded to 32 bits after each step.
     /// </summary>
     Single,
 }

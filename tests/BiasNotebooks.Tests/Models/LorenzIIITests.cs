@@ -3,8 +3,6 @@ namespace BiasNotebooks.Tests.Models;
 [Trait("Kind", "Vectorised")]
 public class LorenzIIITests
 {
-    private delegate void Kernel(LorenzIII model, Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency);
-
     [Fact]
     public void TheModelGivesDartsNumbers()
     {
@@ -23,30 +21,19 @@ public class LorenzIIITests
     [InlineData(48, 1, 2)]
     [InlineData(16, 9, 8)]
     [InlineData(8, 8, 1)]
+    [InlineData(36, 6, 2)]
     [InlineData(50, 4, 3)]
     [InlineData(37, 3, 4)]
-    public void EveryVectorWidthMatchesTheTextbook(int n, int k, int i)
+    public void EveryNumberOfArcsMatchesTheTextbookInBothPrecisions(int n, int k, int i)
     {
         var random = new Random(n);
         double[] z = [.. random.NextNormals(n).Select((noise, j) => (5 * Math.Sin(Math.Tau * j / n)) + (0.2 * noise))];
-        (int Lanes, double Tolerance, Kernel Run)[] kernels =
-        [
-            (1, 1e-10, LorenzIIIKernel<OneLane<double>, double>.Run), (1, 1e-3, LorenzIIIKernel<OneLane<float>, float>.Run),
-            (2, 1e-10, LorenzIIIKernel<Lanes128<double>, double>.Run), (4, 1e-3, LorenzIIIKernel<Lanes128<float>, float>.Run),
-            (4, 1e-10, LorenzIIIKernel<Lanes256<double>, double>.Run), (8, 1e-3, LorenzIIIKernel<Lanes256<float>, float>.Run),
-            (8, 1e-10, LorenzIIIKernel<Lanes512<double>, double>.Run), (16, 1e-3, LorenzIIIKernel<Lanes512<float>, float>.Run),
-        ];
         var model = new LorenzIII(n, waveWidth: k, smoothing: i);
         foreach (double[] correction in new[] { [], random.NextNormals(n), [.. Enumerable.Repeat(2.0, n)] })
         {
             double[] expected = new Textbook(n, k, i).Forecast(z, 3, correction);
             Close(expected, model.Forecast(z, 3, correction), 1e-10);
-            foreach (var (_, tolerance, run) in kernels.Where(kernel => n % kernel.Lanes == 0))
-            {
-                double[] state = [.. z];
-                run(model, state, 3, correction, default, default);
-                Close(expected, state, tolerance);
-            }
+            Close(expected, model.WithPrecision(Precision.Single).Forecast(z, 3, correction), 1e-3);
         }
     }
 
