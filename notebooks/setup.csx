@@ -3,7 +3,7 @@
 // "biasnb init" lays out only the second part, with its #r lines pointed at a copy of the library.
 if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
 {
-    var status = display("Loading the library…", "text/plain");
+    System.Console.WriteLine("Loading the library…");
     const string project = "../src/BiasNotebooks.Interactive", output = project + "/bin/Release/net10.0";
     if (!System.IO.Directory.Exists(project))
     {
@@ -26,9 +26,9 @@ if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
         var log = build.StandardOutput.ReadToEndAsync();
         do
         {
-            status.Update($"Building the library: {clock.Elapsed.TotalSeconds:F0} s so far. The first build also downloads packages.");
+            System.Console.WriteLine($"Building the library: {clock.Elapsed.TotalSeconds:F0} s so far. The first build also downloads packages.");
         }
-        while (!build.WaitForExit(1000));
+        while (!build.WaitForExit(10_000));
 
         if (build.ExitCode != 0)
         {
@@ -36,8 +36,6 @@ if (System.Environment.GetEnvironmentVariable("BIASNB_HOST") != "1")
                 $"The library did not build. Stop all kernels, and run \"dotnet build src/BiasNotebooks.Interactive -c Release\" in the repository's top folder.\n{log.Result}");
         }
     }
-
-    status.Update("The library is up to date.");
 }
 
 #!csharp

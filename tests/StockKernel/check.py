@@ -33,8 +33,8 @@ def only(cell, mime_type):
 
 
 setup, chart, frame, claim, run = execute(here / "smoke.ipynb").cells
-status, scale = [output.data["text/plain"] for output in setup.outputs if "text/plain" in output.data]
-assert status == "The library is up to date." and scale.startswith("Scale: quick"), setup.outputs
+status = "".join(output.get("text", "") for output in setup.outputs)
+assert status.startswith("Loading the library") and only(setup, "text/plain").startswith("Scale: quick"), setup.outputs
 
 figure = only(chart, "application/vnd.plotly.v1+json")
 assert figure["data"][0]["y"] == [1, None, 0.33333] and figure["layout"]["height"] > 0, figure
