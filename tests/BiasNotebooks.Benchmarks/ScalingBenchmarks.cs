@@ -67,10 +67,16 @@ internal static class ScalingBenchmarks
     {
         const int Size = 40;
         Matrix<double> Observing(int rows, int stride) => Matrix<double>.Build.Dense(rows, Size, (i, j) => i * stride % Size == j ? 1 : 0);
-        var system = new VarBCSystem(
-            Covariance.Soar(new Ring(Size), 1, 2).ToMatrix(), Identity(1), Observing(observations, 1), Observing(4, 10), Ones(observations, 1), Identity(observations), Identity(4));
-        var design = new ConstraintDesign(system, new(0.9 * Identity(Size), Column([.. Enumerable.Repeat(0.1, Size)])), Column([0.2]));
-        return $"{observations} observations: {Best(() => design.BestAlpha()):F0} ms, α = {design.BestAlpha():G5}";
+        Matrix<double> b = Covariance.Soar(new Ring(Size), 1, 2).ToMatrix();
+        var forecast = new LinearForecast(0.9 * Identity(Size), Column([.. Enumerable.Repeat(0.1, Size)]));
+        VarBCSystem Build() =>
+            new(b, Identity(1), Observing(observations, 1), Observing(4, 10), Ones(observations, 1), Identity(observations), Identity(4));
+
+        // Each search has a system of its own, so that none gains from what another worked out.
+        var systems = new Queue<VarBCSystem>([Build(), Build(), Build()]);
+        double? alpha = null;
+        double time = Best(() => alpha = new ConstraintDesign(systems.Dequeue(), forecast, Column([0.2])).BestAlpha());
+        return $"{observations} observations: {time:F0} ms, α = {alpha:G5}";
     }));
 
     private static double Best(Action work) => Enumerable.Range(0, 3).Min(_ =>

@@ -25,13 +25,24 @@ public sealed record ConstraintDesign(VarBCSystem System, LinearForecast Forecas
     public ErrorStatistics? Errors(double alpha)
     {
         // The penalty and the prior on β merge into one prior: its covariance is S B_β, and its mean is S βᵇ + (I − S) b₀.
-        VarBCSystem s = System;
-        int n = s.StateSize, r = s.CoefficientCount;
+        int n = System.StateSize, r = System.CoefficientCount;
         Require.Length(ExpectedBiasCovariance?.Size ?? r, r, nameof(ExpectedBiasCovariance), "the system");
         double strength = Require.NonNegative(alpha) * alpha;
-        Matrix<double> weighted = s.Predictors.MapIndexed((i, _, value) => strength * value / (BiasVariance ?? s.BiasedErrorCovariance[i, i]));
-        Matrix<double> kept = (Identity(r) + (s.CoefficientCovariance * s.Predictors.TransposeThisAndMultiply(weighted))).Solve(Identity(r)), prior = kept * s.CoefficientCovariance;
-        var constrained = new VarBCSystem(s.StateCovariance, (prior + prior.Transpose()) / 2, s.BiasedOperator, s.AnchorOperator, s.Predictors, s.BiasedErrorCovariance, s.AnchorErrorCovariance);
+        double Weight(int i) => strength / (BiasVariance ?? System.BiasedErrorCovariance[i, i]);
+        Matrix<double> weighted = System.Predictors.MapIndexed((i, _, value) => Weight(i) * value);
+        Matrix<double> penalty = System.Predictors.TransposeThisAndMultiply(weighted);
+        Matrix<double> kept = (Identity(r) + (System.CoefficientCovariance * penalty)).Solve(Identity(r));
+        Matrix<double> prior = kept * System.CoefficientCovariance;
+
+        VarBCSystem s = System.Condensed;
+        var constrained = new VarBCSystem(
+            s.StateCovariance,
+            (prior + prior.Transpose()) / 2,
+            s.BiasedOperator,
+            s.AnchorOperator,
+            s.Predictors,
+            s.BiasedErrorCovariance,
+            s.AnchorErrorCovariance);
 
         var (map, drift) = Forecast.Augmented(n, r);
         Matrix<double> pull = Zeros(n, r).Stack(Identity(r) - kept);

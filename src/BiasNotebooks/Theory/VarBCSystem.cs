@@ -1,5 +1,6 @@
 using BiasNotebooks.Covariances;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Factorization;
 using static BiasNotebooks.Theory.Matrices;
 
 namespace BiasNotebooks.Theory;
@@ -103,6 +104,12 @@ public sealed class VarBCSystem
     /// <summary>K_v R K_vᵀ, the covariance that observation errors add to the analysis.</summary>
     internal Matrix<double> ObservationNoise => field ??= (Gain * BlockDiagonal(BiasedErrorCovariance, AnchorErrorCovariance)).TransposeAndMultiply(Gain);
 
+    /// <summary>
+    /// A system with the same errors, and no more observations of either type than it has unknowns. Observations act on
+    /// the errors only through Hᵀ R⁻¹ H, which equals TᵀT where the whitened H is QT.
+    /// </summary>
+    internal VarBCSystem Condensed => field ??= Condense();
+
     /// <summary>One analysis (Eq. 5–7) from the backgrounds xᵇ and βᵇ and the observations y₁ and y₂.</summary>
     public (Vector<double> State, Vector<double> Coefficients) Analyse(Vector<double> state, Vector<double> coefficients, Vector<double> biased, Vector<double> anchors)
     {
@@ -156,6 +163,45 @@ public sealed class VarBCSystem
 
         Require.AllFinite(matrix, name);
         return Matrix<double>.Build.DenseOfMatrix(matrix);
+    }
+
+    /// <summary>An operator with the same Hᵀ R⁻¹ H when its errors are those of the identity.</summary>
+    private static Matrix<double> Condense(Matrix<double> observing, Matrix<double> errorCovariance)
+    {
+        if (observing.RowCount == 0)
+        {
+            return observing;
+        }
+
+        // Forward substitution in L, where R = L Lᵀ.
+        Matrix<double> lower = errorCovariance.Cholesky().Factor;
+        double[][] rows = observing.ToRowArrays();
+        for (int i = 0; i < rows.Length; i++)
+        {
+            for (int j = 0; j < i; j++)
+            {
+                Spans.AddScaled(rows[i], -lower[i, j], rows[j]);
+            }
+
+            Spans.Scale(rows[i], 1 / lower[i, i]);
+        }
+
+        Matrix<double> whitened = Matrix<double>.Build.DenseOfRowArrays(rows);
+        return whitened.RowCount > whitened.ColumnCount ? whitened.QR(QRMethod.Thin).R : whitened;
+    }
+
+    private VarBCSystem Condense()
+    {
+        Matrix<double> biased = Condense(BiasedOperator.Append(Predictors), BiasedErrorCovariance);
+        Matrix<double> anchors = Condense(AnchorOperator, AnchorErrorCovariance);
+        return new VarBCSystem(
+            StateCovariance,
+            CoefficientCovariance,
+            biased.SubMatrix(0, biased.RowCount, 0, StateSize),
+            anchors,
+            biased.SubMatrix(0, biased.RowCount, StateSize, CoefficientCount),
+            Identity(biased.RowCount),
+            anchors.RowCount > 0 ? Identity(anchors.RowCount) : AnchorErrorCovariance);
     }
 
     private static Matrix<double> CheckCovariance(Matrix<double> matrix, int size, string name, bool definite)

@@ -82,6 +82,27 @@ public class DesignTests
         }
     }
 
+    [Theory]
+    [InlineData(30, 12)]
+    [InlineData(30, 0)]
+    [InlineData(2, 1)]
+    public void WithoutAConstraintTheCondensedObservationsGiveTheFullSystemsErrors(int biased, int anchors)
+    {
+        var random = new Random(biased + anchors);
+        Matrix<double> Draw(int rows, int columns) =>
+            Matrix<double>.Build.Dense(rows, columns, (_, _) => random.NextNormal());
+        Matrix<double> Correlated(int size) =>
+            Matrix<double>.Build.Dense(size, size, (i, j) => Math.Pow(0.6, Math.Abs(i - j)));
+
+        var system = new VarBCSystem(
+            Correlated(4), Correlated(2), Draw(biased, 4), Draw(anchors, 4), Draw(biased, 2), Correlated(biased), Correlated(anchors));
+        var forecast = new LinearForecast(0.8 * Identity(4), Column(0.1, 0.2, -0.3, 0.4));
+        ErrorStatistics full = Equilibrium.Of(system, forecast).Errors!;
+        ErrorStatistics condensed = new ConstraintDesign(system, forecast, Column(0.5, 0.5)).Errors(0)!;
+        Close(full.Mean.ToArray(), condensed.Mean.ToArray(), 1e-10);
+        Close(full.Covariance.ToColumnMajorArray(), condensed.Covariance.ToColumnMajorArray(), 1e-10);
+    }
+
     [Fact]
     public void TheConstraintsErrorsAreThoseOfACycledRunAndItsBestAlphaIsAMinimum()
     {
