@@ -12,7 +12,9 @@ namespace BiasNotebooks;
 /// P that of an ensemble, and C the ensemble's localization. The ensemble assimilates the same observations, as the
 /// variational method corrects them, and is then centred on the variational analysis.
 /// </summary>
-/// <param name="Variational">The method that makes the analysis, with any of the three-dimensional bias corrections.</param>
+/// <param name="Variational">
+/// The method that makes the analysis, with any of the three-dimensional bias corrections.
+/// </param>
 /// <param name="Ensemble">The filter that keeps the ensemble. It estimates no bias itself.</param>
 /// <param name="EnsembleWeight">w, from 0 to 1.</param>
 public sealed record HybridMethod(VariationalMethod Variational, EnsembleMethod Ensemble, double EnsembleWeight)
@@ -25,7 +27,8 @@ public sealed record HybridMethod(VariationalMethod Variational, EnsembleMethod 
     /// <inheritdoc/>
     public IAssimilation Start(AssimilationSetup setup)
     {
-        Require.That(!Variational.FourDimensional, $"The hybrid is three-dimensional, but Variational is FourDimensional.");
+        Require.That(
+            !Variational.FourDimensional, $"The hybrid is three-dimensional, but Variational is FourDimensional.");
         Require.That(
             !Ensemble.EstimateObservationBias && !Ensemble.EstimateModelBias,
             $"The hybrid's Ensemble estimates no bias: Variational's Correction corrects the observations for both.");
@@ -61,7 +64,10 @@ public sealed record HybridMethod(VariationalMethod Variational, EnsembleMethod 
     }
 
     private sealed class Run(
-        HybridMethod method, VariationalAssimilation variational, EnsembleAssimilation ensemble, Covariance localization)
+        HybridMethod method,
+        VariationalAssimilation variational,
+        EnsembleAssimilation ensemble,
+        Covariance localization)
         : IAssimilation, IResumable
     {
         public CycleEstimate Cycle(Window window, ObservationSet observations)

@@ -39,7 +39,8 @@ internal sealed class Snapshot
         return [.. snapshot._words];
     }
 
-    public static void Restore(IResumable run, ulong[] words) => run.Exchange(new Snapshot([.. words], restoring: true));
+    public static void Restore(IResumable run, ulong[] words) =>
+        run.Exchange(new Snapshot([.. words], restoring: true));
 
     public void Carry(Span<double> values) => Carry(MemoryMarshal.Cast<double, ulong>(values));
 

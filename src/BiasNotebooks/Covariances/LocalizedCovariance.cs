@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace BiasNotebooks.Covariances;
 
 /// <summary>
-/// An ensemble's covariance, multiplied element by element by a correlation C = U Uᵀ. Its root gives each member a smooth
-/// field of weights: L χ = Σ x′_m ∘ (U χ_m) / √(N − 1), where x′_m is the member's anomaly (Lorenc 2003).
+/// An ensemble's covariance, multiplied element by element by a correlation C = U Uᵀ. Its root gives each member a
+/// smooth field of weights: L χ = Σ x′_m ∘ (U χ_m) / √(N − 1), where x′_m is the member's anomaly (Lorenc 2003).
 /// </summary>
 /// <remarks>It has room of its own to work in, and so serves one thread.</remarks>
 internal sealed class LocalizedCovariance : Covariance

@@ -1,6 +1,8 @@
 namespace BiasNotebooks.Covariances;
 
-/// <summary>The sum of two covariances. Its root is their roots side by side, so its control vector is both of theirs.</summary>
+/// <summary>
+/// The sum of two covariances. Its root is their roots side by side, so its control vector is both of theirs.
+/// </summary>
 /// <remarks>It has room of its own to work in, and so serves one thread.</remarks>
 internal sealed class SumCovariance(Covariance first, Covariance second) : Covariance
 {

@@ -38,7 +38,7 @@ public sealed record CycleRecord
 
     /// <summary>
     /// The error above which the truth counts as lost: that of the truth's own mean so far, or twice the observations'
-    /// error if that is more.
+    /// error if that is more. It is NaN in the first 14 cycles.
     /// </summary>
     public double LostRmse { get; init; } = double.NaN;
 

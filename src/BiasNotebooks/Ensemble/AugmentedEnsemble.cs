@@ -20,8 +20,8 @@ public readonly record struct EnsemblePart(int First, int Count)
 }
 
 /// <summary>
-/// An ensemble of the vector z = (x, β, model-bias parameters), with a row for each element and a column for each member.
-/// A row is held as its mean and its anomalies, the members' departures from that mean.
+/// An ensemble of the vector z = (x, β, model-bias parameters), with a row for each element and a column for each
+/// member. A row is held as its mean and its anomalies, the members' departures from that mean.
 /// </summary>
 public sealed class AugmentedEnsemble
 {

@@ -5,7 +5,8 @@ namespace BiasNotebooks.Ensemble;
 
 /// <summary>
 /// Everything that is done to an ensemble at the time of an analysis, around its <see cref="IEnsembleUpdate"/>. Cycled
-/// runs and single analyses both come here: first <see cref="Inflate"/>, then <see cref="Observe"/>, then <see cref="Update"/>.
+/// runs and single analyses both come here: first <see cref="Inflate"/>, then <see cref="Observe"/>, then
+/// <see cref="Update"/>.
 /// </summary>
 internal sealed class EnsembleAnalysis : IResumable
 {
@@ -16,7 +17,8 @@ internal sealed class EnsembleAnalysis : IResumable
     private readonly Localizer _localizer;
     private int[] _observedRows = [];
 
-    public EnsembleAnalysis(EnsembleMethod method, Domain domain, int coefficients, int modelBiasParameters, int threads)
+    public EnsembleAnalysis(
+        EnsembleMethod method, Domain domain, int coefficients, int modelBiasParameters, int threads)
     {
         _method = method;
         _localizer = new Localizer(domain, method.HalfWidth);
@@ -29,12 +31,16 @@ internal sealed class EnsembleAnalysis : IResumable
 
     public InflationField Inflation { get; }
 
-    /// <summary>The variance beyond which each parameter is not inflated. NaN until its first analysis sets it.</summary>
+    /// <summary>
+    /// The variance beyond which each parameter is not inflated. NaN until its first analysis sets it.
+    /// </summary>
     public double[] Ceilings { get; }
 
     private EnsembleRows Rows => Ensemble.Rows;
 
-    /// <summary>Inflates the prior. A row that no observation can update is left alone, or its spread would only grow.</summary>
+    /// <summary>
+    /// Inflates the prior. A row that no observation can update is left alone, or its spread would only grow.
+    /// </summary>
     public void Inflate(ObservationSet observations, BiasOperator bias)
     {
         foreach (var (p, row) in Ensemble.Parameters.Rows.Index().Where(each => double.IsNaN(Ceilings[each.Index])))
@@ -66,15 +72,16 @@ internal sealed class EnsembleAnalysis : IResumable
             equivalents.Inflate(k, Inflation.AppliedAround(observations[k].Site.Location, _localizer, room));
         }
 
+        for (int m = 0; m < members.Length; m++)
+        {
+            for (int k = known; k < observations.Count; k++)
+            {
+                equivalents[k][m] = observations.Observe(k, members[m]);
+            }
+        }
+
         for (int k = known; k < observations.Count; k++)
         {
-            var (group, site) = (observations.GroupOf(k), observations[k].Site);
-            Span<double> row = equivalents[k];
-            for (int m = 0; m < row.Length; m++)
-            {
-                row[m] = group.Observe(site, members[m]);
-            }
-
             equivalents.Centre(k);
         }
 
@@ -121,7 +128,8 @@ internal sealed class EnsembleAnalysis : IResumable
 
         _method.Update.Assimilate(Ensemble, observed, random);
 
-        // An update may leave a shift of the mean in the anomalies, and inflation would amplify even its rounding error.
+        // An update may leave a shift of the mean in the anomalies, and inflation would amplify even its rounding
+        // error.
         for (int row = 0; row < Rows.Count; row++)
         {
             Rows.Centre(row);
@@ -167,7 +175,9 @@ internal sealed class EnsembleAnalysis : IResumable
     private double FloorOf(int parameter) =>
         Ensemble.ModelBias.Holds(parameter) ? _method.ModelBiasVarianceFloor : _method.ObservationBiasVarianceFloor;
 
-    /// <summary>With any observation at all: the state, the model's bias, and the coefficients that correct one.</summary>
+    /// <summary>
+    /// With any observation at all: the state, the model's bias, and the coefficients that correct one.
+    /// </summary>
     private int[] ObservedRows(ObservationSet observations, BiasOperator bias)
     {
         if (observations.Count == 0)

@@ -8,7 +8,9 @@ namespace BiasNotebooks.Ensemble;
 /// <summary>An ensemble that has been forecast through a window and inflated.</summary>
 /// <param name="Mean">Its mean state.</param>
 /// <param name="Bias">The bias correction of the window's observations.</param>
-/// <param name="Equivalents">A row for each observation. Those made before the end of the window hold h(x) already.</param>
+/// <param name="Equivalents">
+/// A row for each observation. Those made before the end of the window hold h(x) already.
+/// </param>
 internal sealed record EnsemblePrior(double[] Mean, BiasOperator Bias, EnsembleRows Equivalents);
 
 /// <summary>One run of an <see cref="EnsembleMethod"/>: it forecasts the members and has them analysed.</summary>
@@ -103,8 +105,9 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
     {
         ObservationSet observations = observed.Observations;
         double[] analysis = Ensemble.MeanOf(Ensemble.State);
-        double[] coefficients =
-            _method.EstimateObservationBias ? Ensemble.MeanOf(Ensemble.Coefficients) : new double[_setup.Coefficients.Length];
+        double[] coefficients = _method.EstimateObservationBias
+            ? Ensemble.MeanOf(Ensemble.Coefficients)
+            : new double[_setup.Coefficients.Length];
         double[] corrections = prior.Bias.Corrections(coefficients);
 
         // A filter analyses only the end of the window, so it has no analysis to compare an earlier observation with.
@@ -134,7 +137,9 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         return _equivalents;
     }
 
-    /// <summary>Advances one member with its own model bias, and notes its h(x) for the observations that it passes.</summary>
+    /// <summary>
+    /// Advances one member with its own model bias, and notes its h(x) for the observations that it passes.
+    /// </summary>
     private void ForecastMember(int m, Window window, ObservationSet observations, EnsembleRows equivalents)
     {
         void Visit(int k, double[] state) => equivalents[k][m] = observations.Observe(k, state);
@@ -143,7 +148,9 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         observations.Traverse(_model, window, _members[m], modelBias, observations.EarlyCount, Visit);
     }
 
-    /// <summary>Starts the bias correction: observations within the window take their predictors from the mean's forecast.</summary>
+    /// <summary>
+    /// Starts the bias correction: observations within the window take their predictors from the mean's forecast.
+    /// </summary>
     private BiasOperator EarlyPredictors(Window window, ObservationSet observations)
     {
         var bias = new BiasOperator(observations, _method.EstimateObservationBias);
@@ -152,7 +159,8 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
             var mean = new double[_model.Size];
             Array.ForEach(_members, member => Spans.AddScaled(mean, 1.0 / _members.Length, member));
             double[] modelBias = ModelBiasField(row => Ensemble.Means[row]);
-            observations.VisitInTurn(_model, window, mean, modelBias, observations.EarlyCount, (_, x) => bias.AddNext(x));
+            void Visit(int k, double[] state) => bias.AddNext(state);
+            observations.VisitInTurn(_model, window, mean, modelBias, observations.EarlyCount, Visit);
         }
 
         return bias;
@@ -203,7 +211,8 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
             {
                 Range own = _setup.Network.CoefficientsOf(group.Name);
                 Random random = RandomStreams.For(seed, 1, group.Name);
-                double[][] draws = AugmentedEnsemble.Draw(_setup.Coefficients[own], model.CoefficientCovariance, random, _method.Members);
+                double[] mean = _setup.Coefficients[own];
+                double[][] draws = AugmentedEnsemble.Draw(mean, model.CoefficientCovariance, random, _method.Members);
                 Ensemble.Rows.Load(Ensemble.Coefficients[own.Start.Value], draws);
             }
         }
@@ -211,7 +220,7 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         bool HasNoSpread(int row) => Ensemble.Rows.Variance(row) <= 1e-24 * Math.Pow(Ensemble.Means[row], 2);
         Require.That(
             _method.ObservationBiasVarianceFloor == 0 || !Ensemble.Coefficients.Rows.Any(HasNoSpread),
-            $"ObservationBiasVarianceFloor cannot spread a coefficient whose bias model gives it no variance to start from.");
+            $"ObservationBiasVarianceFloor cannot spread a coefficient whose bias model gives it no variance.");
     }
 
     private void DrawModelBias(int seed)
@@ -222,7 +231,9 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         Ensemble.Rows.Load(Ensemble.ModelBias.First, draws);
     }
 
-    /// <summary>A site made on a domain with other units would be localized away from the very variable that it observes.</summary>
+    /// <summary>
+    /// A site made on a domain with other units would be localized away from the very variable that it observes.
+    /// </summary>
     private void CheckLocations(ObservationSet observations)
     {
         if (_domain is PointCloud)

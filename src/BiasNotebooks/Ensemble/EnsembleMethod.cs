@@ -15,7 +15,9 @@ public sealed record EnsembleMethod(int Members) : IMethod, IMemoryUser
     /// <summary>The size of the ensemble, at least 2.</summary>
     public int Members { get; init => field = Require.AtLeast(value, 2); } = Require.AtLeast(Members, 2);
 
-    /// <summary>The filter: <see cref="EnsembleUpdate.Eakf"/>, <see cref="EnsembleUpdate.Letkf"/>, or one of your own.</summary>
+    /// <summary>
+    /// The filter: <see cref="EnsembleUpdate.Eakf"/>, <see cref="EnsembleUpdate.Letkf"/>, or one of your own.
+    /// </summary>
     public IEnsembleUpdate Update { get; init; } = EnsembleUpdate.Eakf;
 
     /// <summary>The Gaspari–Cohn half-width, in the units of the model's domain. Infinity is no localization.</summary>
@@ -27,37 +29,56 @@ public sealed record EnsembleMethod(int Members) : IMethod, IMemoryUser
     /// <summary>A factor on the variance after each analysis.</summary>
     public double PosteriorInflation { get; init => field = Require.Positive(value); } = 1;
 
-    /// <summary>The share, from 0 to 1, of what an analysis takes from each standard deviation that is given back.</summary>
+    /// <summary>
+    /// The share, from 0 to 1, of what an analysis takes from each standard deviation that is given back.
+    /// </summary>
     public double RelaxToPriorSpread { get; init => field = Require.Between(value, 0, 1); }
 
-    /// <summary>The covariance of noise that is added to each member's state after each analysis. Their mean stays.</summary>
+    /// <summary>
+    /// The covariance of noise that is added to each member's state after each analysis. Their mean stays.
+    /// </summary>
     public Covariance? AdditiveNoise { get; init; }
 
     /// <summary>The precision of the members' forecasts. The analysis is always in double precision.</summary>
     public Precision Precision { get; init; }
 
-    /// <summary>Whether to mix the members at random after each analysis, keeping their mean and covariance. It stops outliers from forming.</summary>
+    /// <summary>
+    /// Whether to mix the members at random after each analysis, keeping their mean and covariance. It stops outliers
+    /// from forming.
+    /// </summary>
     public bool Rotate { get; init; }
 
-    /// <summary>Whether the state is augmented with the coefficients of the network's bias models, the paper's β_O.</summary>
+    /// <summary>
+    /// Whether the state is augmented with the coefficients of the network's bias models, the paper's β_O.
+    /// </summary>
     public bool EstimateObservationBias { get; init; }
 
     /// <summary>After each analysis, a coefficient whose variance is below this is spread out to reach it.</summary>
     public double ObservationBiasVarianceFloor { get; init => field = Require.NonNegative(value); }
 
-    /// <summary>Whether the state is augmented with model-bias parameters, the paper's β_M. Each member's forecast uses its own.</summary>
+    /// <summary>
+    /// Whether the state is augmented with model-bias parameters, the paper's β_M. Each member's forecast uses its own.
+    /// </summary>
     public bool EstimateModelBias { get; init; }
 
     /// <summary>The variance of each model-bias parameter in the first ensemble. Its mean is zero.</summary>
     public double ModelBiasVariance { get; init => field = Require.Positive(value); } = 1;
 
-    /// <summary>After each analysis, a model-bias parameter whose variance is below this is spread out to reach it.</summary>
+    /// <summary>
+    /// After each analysis, a model-bias parameter whose variance is below this is spread out to reach it.
+    /// </summary>
     public double ModelBiasVarianceFloor { get; init => field = Require.NonNegative(value); }
 
-    /// <summary>The field that each model-bias parameter multiplies. The default is one parameter, added to every variable's tendency.</summary>
+    /// <summary>
+    /// The field that each model-bias parameter multiplies. The default is one parameter, added to every variable's
+    /// tendency.
+    /// </summary>
     public IReadOnlyList<double[]>? ModelBiasPatterns { get; init; }
 
-    /// <summary>States, such as a climatology, of which the first <see cref="Members"/> are the first ensemble. The default is a draw from the experiment's initial error.</summary>
+    /// <summary>
+    /// States, such as a climatology, of which the first <see cref="Members"/> are the first ensemble. The default is a
+    /// draw from the experiment's initial error.
+    /// </summary>
     public IReadOnlyList<double[]>? InitialEnsemble { get; init; }
 
     /// <inheritdoc/>
@@ -74,7 +95,8 @@ public sealed record EnsembleMethod(int Members) : IMethod, IMemoryUser
     /// <param name="domain">Where the variables lie.</param>
     /// <param name="observations">The observations, in the order of assimilation.</param>
     /// <param name="equivalents">
-    /// Each member's h(x), in place of the sites' stencils. As these were made before inflation, each is inflated by the mean λ around its site.
+    /// Each member's h(x), in place of the sites' stencils. As these were made before inflation, each is inflated by
+    /// the mean λ around its site.
     /// </param>
     public EnsembleState Analyse(
         EnsembleState prior, Domain domain, ObservationSet observations, IReadOnlyList<double[]>? equivalents = null) =>
@@ -180,9 +202,11 @@ public sealed record EnsembleMethod(int Members) : IMethod, IMemoryUser
         const string LagAdvice = "Give h(x) at each one's own time as equivalents, with no lag.";
         Require.That(
             !EstimateModelBias && !Rotate && AdditiveNoise is null && Precision == Precision.Double,
-            $"EstimateModelBias, Rotate, AdditiveNoise and Precision need a cycling run, and cannot be used in one analysis.");
-        Require.That(observations.EarlyCount == 0, $"observations has a Lag, but one analysis has no window. {LagAdvice}");
+            $"EstimateModelBias, Rotate, AdditiveNoise and Precision need a cycling run, not one analysis.");
+        Require.That(
+            observations.EarlyCount == 0, $"observations has a Lag, but one analysis has no window. {LagAdvice}");
         Validate(size.Variables + size.Coefficients + size.Observations);
-        Memory.Need(((IMemoryUser)this).BytesFor(size), "The analysis", "Use fewer members, variables or observations.");
+        double bytes = ((IMemoryUser)this).BytesFor(size);
+        Memory.Need(bytes, "The analysis", "Use fewer members, variables or observations.");
     }
 }

@@ -4,8 +4,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace BiasNotebooks.Ensemble;
 
 /// <summary>
-/// An ensemble laid out for the analysis. Each quantity has a row, which holds its mean and, side by side, each member's
-/// anomaly: its departure from that mean.
+/// An ensemble laid out for the analysis. Each quantity has a row, which holds its mean and, side by side, each
+/// member's anomaly: its departure from that mean.
 /// </summary>
 internal sealed class EnsembleRows(int count, int members, int threads = 1) : IResumable
 {
@@ -29,36 +29,43 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     public Matrix<double> ToMatrix() => Matrix<double>.Build.DenseOfRowMajor(count, members, _anomalies);
 
     /// <summary>Fills the rows from <paramref name="first"/> on, from one array for each member.</summary>
-    public void Load(int first, double[][] values) => InBlocks(values[0].Length, (from, end) =>
+    public void Load(int first, double[][] values) => InTiles(values[0].Length, (from, end) =>
     {
-        for (int i = from; i < end; i++)
+        for (int m = 0; m < values.Length; m++)
         {
-            Span<double> row = this[first + i];
-            for (int m = 0; m < row.Length; m++)
+            ReadOnlySpan<double> member = values[m].AsSpan(from..end);
+            Span<double> column = _anomalies.AsSpan(((first + from) * members) + m);
+            for (int i = 0, stride = members; i < member.Length; i++)
             {
-                row[m] = values[m][i];
+                column[i * stride] = member[i];
             }
+        }
 
-            Means[first + i] = 0;
-            Centre(first + i);
+        for (int row = first + from; row < first + end; row++)
+        {
+            Means[row] = 0;
+            Centre(row);
         }
     });
 
     /// <summary>The reverse of <see cref="Load"/>.</summary>
-    public void Store(int first, double[][] values) => InBlocks(values[0].Length, (from, end) =>
+    public void Store(int first, double[][] values) => InTiles(values[0].Length, (from, end) =>
     {
-        for (int i = from; i < end; i++)
+        ReadOnlySpan<double> means = Means.AsSpan(first + from, end - from);
+        for (int m = 0; m < values.Length; m++)
         {
-            Span<double> row = this[first + i];
-            double mean = Means[first + i];
-            for (int m = 0; m < row.Length; m++)
+            Span<double> member = values[m].AsSpan(from, means.Length);
+            ReadOnlySpan<double> column = _anomalies.AsSpan(((first + from) * members) + m);
+            for (int i = 0, stride = members; i < means.Length; i++)
             {
-                values[m][i] = mean + row[m];
+                member[i] = means[i] + column[i * stride];
             }
         }
     });
 
-    /// <summary>Cuts the numbers below <paramref name="rows"/> into a block for each thread, and works on each.</summary>
+    /// <summary>
+    /// Cuts the numbers below <paramref name="rows"/> into a block for each thread, and works on each.
+    /// </summary>
     public void InBlocks(int rows, Action<int, int> work)
     {
         int blocks = (int)Math.Clamp((long)rows * members / ValuesForAThread, 1, threads);
@@ -77,7 +84,9 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     /// <summary>Multiplies a row's variance by a factor, and leaves its mean.</summary>
     public void Inflate(int row, double varianceFactor) => Spans.Scale(this[row], Math.Sqrt(varianceFactor));
 
-    /// <summary>Mixes the members at random, by reflections in planes that contain (1, …, 1). Means and covariances stay.</summary>
+    /// <summary>
+    /// Mixes the members at random, by reflections in planes that contain (1, …, 1). Means and covariances stay.
+    /// </summary>
     public void Rotate(Random random)
     {
         for (int reflection = 0; reflection < members; reflection++)
@@ -98,4 +107,16 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         snapshot.Carry(Means);
         snapshot.Carry(_anomalies);
     }
+
+    /// <summary>
+    /// Works on a few rows at a time, which stay in the processor's cache while every member visits them.
+    /// </summary>
+    private void InTiles(int rows, Action<int, int> work) => InBlocks(rows, (first, end) =>
+    {
+        const int TileRows = 192;
+        for (int from = first; from < end; from += TileRows)
+        {
+            work(from, Math.Min(from + TileRows, end));
+        }
+    });
 }

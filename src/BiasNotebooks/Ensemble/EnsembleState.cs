@@ -7,7 +7,9 @@ public sealed record EnsembleState(IReadOnlyList<double[]> Members)
     /// <summary>Each member's observation-bias coefficients, where they are estimated.</summary>
     public IReadOnlyList<double[]>? Coefficients { get; init; }
 
-    /// <summary>The inflation λ of each variable, and then of each coefficient. The default is the method's first value.</summary>
+    /// <summary>
+    /// The inflation λ of each variable, and then of each coefficient. The default is the method's first value.
+    /// </summary>
     public double[]? InflationMeans { get; init; }
 
     /// <summary>The standard deviation of each λ. The default is the method's first value.</summary>

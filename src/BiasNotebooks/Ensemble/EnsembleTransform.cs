@@ -3,9 +3,9 @@ using MathNet.Numerics.LinearAlgebra;
 namespace BiasNotebooks.Ensemble;
 
 /// <summary>
-/// The ETKF's answer for one set of observations, in the space of the N members. With S and s the whitened anomalies and
-/// departures, each times √(taper / (N − 1)), a row of anomalies z gains z · w in its mean and becomes T z, where
-/// w = (I + SᵀS)⁻¹ Sᵀs, and T is the symmetric square root of (I + SᵀS)⁻¹.
+/// The ETKF's answer for one set of observations, in the space of the N members. With S and s the whitened anomalies
+/// and departures, each times √(taper / (N − 1)), a row of anomalies z gains z · w in its mean and becomes T z, where w
+/// = (I + SᵀS)⁻¹ Sᵀs, and T is the symmetric square root of (I + SᵀS)⁻¹.
 /// </summary>
 internal sealed class EnsembleTransform
 {

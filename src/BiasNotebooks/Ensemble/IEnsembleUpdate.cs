@@ -16,7 +16,9 @@ public interface IEnsembleUpdate
 /// <summary>The updates that come with the library.</summary>
 public static class EnsembleUpdate
 {
-    /// <summary>The serial ensemble adjustment Kalman filter (Anderson 2001, 2003), which takes one observation at a time.</summary>
+    /// <summary>
+    /// The serial ensemble adjustment Kalman filter (Anderson 2001, 2003), which takes one observation at a time.
+    /// </summary>
     public static IEnsembleUpdate Eakf { get; } = new SerialUpdate();
 
     /// <summary>

@@ -1,8 +1,8 @@
 namespace BiasNotebooks.Ensemble;
 
 /// <summary>
-/// A factor λ on each variable's prior variance. With an <see cref="Sd"/>, each variable has a normal distribution for its λ,
-/// which every nearby observation updates (Anderson 2009). The default is no inflation.
+/// A factor λ on each variable's prior variance. With an <see cref="Sd"/>, each variable has a normal distribution for
+/// its λ, which every nearby observation updates (Anderson 2009). The default is no inflation.
 /// </summary>
 public sealed record Inflation
 {
@@ -12,7 +12,9 @@ public sealed record Inflation
     /// <summary>The first standard deviation of λ. At 0, λ does not adapt.</summary>
     public double Sd { get; init => field = Require.NonNegative(value); }
 
-    /// <summary>The floor under that standard deviation, which never grows. Without one it stays at its first value.</summary>
+    /// <summary>
+    /// The floor under that standard deviation, which never grows. Without one it stays at its first value.
+    /// </summary>
     public double? SdLowerBound
     {
         get;

@@ -5,7 +5,9 @@ namespace BiasNotebooks.Ensemble;
 
 /// <summary>A whitened observation as the inflated prior saw it, before any other was assimilated.</summary>
 /// <param name="Squared">Its squared departure.</param>
-/// <param name="PriorVariance">The members' variance. With the error variance of 1, it should explain that departure.</param>
+/// <param name="PriorVariance">
+/// The members' variance. With the error variance of 1, it should explain that departure.
+/// </param>
 internal readonly record struct Innovation(double Squared, double PriorVariance)
 {
     public static Innovation Of(double departure, ReadOnlySpan<double> anomalies) =>
@@ -59,7 +61,8 @@ internal sealed class InflationField(Inflation settings, int rows) : IResumable
         }
 
         double[] squares = [.. Enumerable.Range(0, rows).Select(ensemble.Rows.Squares)];
-        Innovation[] seen = [.. observed.Departures.Select((departure, k) => Innovation.Of(departure, observed.Anomalies(k)))];
+        Innovation InnovationOf(double departure, int k) => Innovation.Of(departure, observed.Anomalies(k));
+        Innovation[] seen = [.. observed.Departures.Select(InnovationOf)];
         void LearnFrom(int k, int row, double taper)
         {
             double product = Spans.Dot(observed.Anomalies(k), ensemble.Anomalies(row));
@@ -120,7 +123,8 @@ internal sealed class InflationField(Inflation settings, int rows) : IResumable
             return;
         }
 
-        // The likelihood is replaced by its tangent, of logarithmic slope g. The posterior's mode then solves a quadratic.
+        // The likelihood is replaced by its tangent, of logarithmic slope g. The posterior's mode then solves a
+        // quadratic.
         double g = (seen.Squared - expected) * uninflated * gamma * factor / (2 * expected * expected * root);
         double step = 2 * g * sd;
         double mode = lambda + (step * sd / (1 + Math.Sqrt(1 + (step * step))));
@@ -138,7 +142,9 @@ internal sealed class InflationField(Inflation settings, int rows) : IResumable
         snapshot.Carry(Sds);
     }
 
-    /// <summary>The sd of the normal density that falls, one old sd above the mode, as the exact posterior does.</summary>
+    /// <summary>
+    /// The sd of the normal density that falls, one old sd above the mode, as the exact posterior does.
+    /// </summary>
     private static double Narrowed(double mean, double sd, double mode, double gamma, double uninflated, double squared)
     {
         double Density(double lambda)

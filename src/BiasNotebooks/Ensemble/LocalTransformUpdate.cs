@@ -6,9 +6,10 @@ namespace BiasNotebooks.Ensemble;
 /// The LETKF. Each place has an ETKF analysis of its own, in which an observation's weight is tapered by its distance.
 /// </summary>
 /// <remarks>
-/// A parameter belongs to no one place. Each local analysis that holds observations of it proposes increments, and it takes
-/// their weighted mean. A place's weight is the sum, over those observations, of the taper times the squared whitened
-/// predictor; for the model's bias, of the taper alone. Without localization there is one analysis, which is exact.
+/// A parameter belongs to no one place. Each local analysis that holds observations of it proposes increments, and it
+/// takes their weighted mean. A place's weight is the sum, over those observations, of the taper times the squared
+/// whitened predictor; for the model's bias, of the taper alone. Without localization there is one analysis, which is
+/// exact.
 /// </remarks>
 internal sealed class LocalTransformUpdate : IEnsembleUpdate
 {

@@ -3,7 +3,9 @@ namespace BiasNotebooks.Ensemble;
 /// <summary>The taper that limits an observation's influence to its neighbourhood.</summary>
 public static class Localization
 {
-    /// <summary>The fifth-order function of Gaspari and Cohn (1999): 1 at no distance, and 0 from twice the half-width.</summary>
+    /// <summary>
+    /// The fifth-order function of Gaspari and Cohn (1999): 1 at no distance, and 0 from twice the half-width.
+    /// </summary>
     public static double GaspariCohn(double distance, double halfWidth)
     {
         double r = Math.Abs(distance) / halfWidth;

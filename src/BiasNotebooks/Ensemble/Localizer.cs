@@ -5,7 +5,9 @@ using Neighbours = System.Collections.Generic.List<(int Index, double Taper)>;
 
 namespace BiasNotebooks.Ensemble;
 
-/// <summary>Finds the variables and the observations that are near a place, each with the taper of its distance.</summary>
+/// <summary>
+/// Finds the variables and the observations that are near a place, each with the taper of its distance.
+/// </summary>
 internal sealed class Localizer
 {
     private const int MostRemembered = 2_000_000;
@@ -31,10 +33,14 @@ internal sealed class Localizer
     /// <summary>The variables, grouped by their place. The layers of a grid share one.</summary>
     public int[][] Places => field ??=
     [
-        .. Enumerable.Range(0, Domain.Size).GroupBy(i => Domain.Embed(Domain.LocationOf(i))).Select(same => same.ToArray()),
+        .. Enumerable.Range(0, Domain.Size)
+            .GroupBy(i => Domain.Embed(Domain.LocationOf(i)))
+            .Select(same => same.ToArray()),
     ];
 
-    /// <summary>Takes the observations of a new window. Stations that stay where they were need not be sought again.</summary>
+    /// <summary>
+    /// Takes the observations of a new window. Stations that stay where they were need not be sought again.
+    /// </summary>
     public void Aim(ObservationSet observations)
     {
         Location[] sites = [.. observations.Select(observation => observation.Site.Location)];
@@ -51,7 +57,9 @@ internal sealed class Localizer
 
     public double Taper(Location a, Location b) => Localization.GaspariCohn(Domain.Distance(a, b), HalfWidth);
 
-    /// <summary>The variables near an observation, among those from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>
+    /// The variables near an observation, among those from <paramref name="first"/> up to <paramref name="end"/>.
+    /// </summary>
     /// <remarks>Their order is not fixed. They may be held in <paramref name="room"/>.</remarks>
     public ReadOnlySpan<(int Index, double Taper)> VariablesNear(int observation, int first, int end, Neighbours room)
     {

@@ -90,6 +90,10 @@ public sealed class ObservedEnsemble
     }
 
     /// <summary>The localization between two observations.</summary>
+    /// <remarks>
+    /// Apply it only to the part of their covariance that comes from the state. A global parameter's part must stay
+    /// whole, or the gain overshoots on that parameter and the filter can blow up.
+    /// </remarks>
     public double TaperBetween(int first, int second) => Localizer.Taper(LocationOf(first), LocationOf(second));
 
     internal Location LocationOf(int observation) => Observations[observation].Site.Location;
@@ -102,7 +106,8 @@ public sealed class ObservedEnsemble
             return _ensemble.Parameters.Rows;
         }
 
-        IEnumerable<int> own = Predictors.Columns(observation).ToArray().Select(column => _ensemble.Coefficients[column]);
+        int[] columns = Predictors.Columns(observation).ToArray();
+        IEnumerable<int> own = columns.Select(column => _ensemble.Coefficients[column]);
         return own.Concat(_ensemble.ModelBias.Rows);
     }
 

@@ -1,8 +1,8 @@
 namespace BiasNotebooks.Ensemble;
 
 /// <summary>
-/// The serial EAKF. Each observation in turn adjusts the members' predictions of it, and that adjustment is regressed onto
-/// everything near it: the state, the parameters, and the predictions of the observations still to come.
+/// The serial EAKF. Each observation in turn adjusts the members' predictions of it, and that adjustment is regressed
+/// onto everything near it: the state, the parameters, and the predictions of the observations still to come.
 /// </summary>
 /// <remarks>
 /// An observation's correction is taken from β as it stands at its turn, so that what one observation teaches a shared
@@ -25,16 +25,19 @@ internal sealed class SerialUpdate : IEnsembleUpdate
     /// <summary>What one observation does to the members' predictions y of it.</summary>
     /// <param name="MeanShift">The change of their mean.</param>
     /// <param name="Shrink">Each anomaly changes by this times itself.</param>
-    /// <param name="Squares">The sum of the squared anomalies before; 0 if the members all agree, and cannot be moved.</param>
+    /// <param name="Squares">
+    /// The sum of the squared anomalies before; 0 if the members all agree, and cannot be moved.
+    /// </param>
     private readonly record struct Adjustment(double MeanShift, double Shrink, double Squares);
 
     private sealed class Analysis
     {
+        private const int RowsAtOnce = 8;
         private readonly AugmentedEnsemble _ensemble;
         private readonly ObservedEnsemble _observed;
         private readonly Innovation[] _innovations;
         private readonly Adjustment[] _adjustments;
-        private readonly double[] _priorCoefficients, _squares, _y;
+        private readonly double[] _priorCoefficients, _squares, _y, _products;
         private readonly List<(int, double)> _room = [];
 
         public Analysis(AugmentedEnsemble ensemble, ObservedEnsemble observed)
@@ -43,6 +46,7 @@ internal sealed class SerialUpdate : IEnsembleUpdate
             _priorCoefficients = ensemble.MeanOf(ensemble.Coefficients);
             _squares = [.. Enumerable.Range(0, ensemble.Count).Select(ensemble.Rows.Squares)];
             _y = new double[ensemble.Members];
+            _products = new double[Math.Max(observed.Count, ensemble.Parameters.Count)];
             _adjustments = new Adjustment[observed.Count];
             _innovations = new Innovation[observed.Count];
             for (int k = 0; k < observed.Count; k++)
@@ -78,20 +82,17 @@ internal sealed class SerialUpdate : IEnsembleUpdate
 
             // Its h(x) is needed no more, so that row keeps y for the state's turn.
             _y.CopyTo(_observed.Equivalents[k]);
-            foreach (int row in _observed.ParametersReachedBy(k))
-            {
-                Update(row, taper: 1, k);
-            }
+            (int, double)[] parameters = [.. _observed.ParametersReachedBy(k).Select(row => (row, 1.0))];
+            Update(parameters, k, _products);
 
-            foreach (var (later, taper) in _observed.Localizer.ObservationsNear(_observed.LocationOf(k), _room, first: k + 1))
-            {
-                Regress(_observed.Equivalents, later, taper, k);
-            }
+            var later = _observed.Localizer.ObservationsNear(_observed.LocationOf(k), _room, first: k + 1);
+            Regress(_observed.Equivalents, later, k, _products);
         }
 
         public void UpdateState(int first, int end)
         {
             List<(int, double)> room = [];
+            var products = new double[end - first];
             for (int k = 0; k < _adjustments.Length; k++)
             {
                 if (_adjustments[k].Squares == 0)
@@ -100,10 +101,7 @@ internal sealed class SerialUpdate : IEnsembleUpdate
                 }
 
                 Pulse.Beat();
-                foreach (var (row, taper) in _observed.Localizer.VariablesNear(k, first, end, room))
-                {
-                    Update(row, taper, k);
-                }
+                Update(_observed.Localizer.VariablesNear(k, first, end, room), k, products);
             }
         }
 
@@ -122,28 +120,50 @@ internal sealed class SerialUpdate : IEnsembleUpdate
             return departure;
         }
 
-        /// <summary>Updates one row of the ensemble, and its inflation, with observation k.</summary>
-        private void Update(int row, double taper, int k)
+        /// <summary>Updates some rows of the ensemble, and their inflation, with observation k.</summary>
+        private void Update(ReadOnlySpan<(int Row, double Taper)> near, int k, Span<double> products)
         {
-            double ySquares = _adjustments[k].Squares;
-            var (product, pull) = Regress(_ensemble.Rows, row, taper, k);
-            _observed.Inflation.Learn(row, taper, product, _squares[row] * ySquares, _innovations[k]);
+            var (_, shrink, ySquares) = _adjustments[k];
+            Regress(_ensemble.Rows, near, k, products);
+            for (int n = 0; n < near.Length; n++)
+            {
+                var (row, taper) = near[n];
+                _observed.Inflation.Learn(row, taper, products[n], _squares[row] * ySquares, _innovations[k]);
 
-            // |z + pull y|², without a second pass over the members.
-            _squares[row] = Math.Max(0, _squares[row] + (pull * ((2 * product) + (pull * ySquares))));
+                // |z + pull y|², without another pass over the members.
+                double pull = taper * products[n] * (shrink / ySquares);
+                _squares[row] = double.MaxNative(_squares[row] + (pull * ((2 * products[n]) + (pull * ySquares))), 0);
+            }
         }
 
-        /// <summary>Adds to a row z the adjustment of y, times the tapered slope of z on y.</summary>
-        /// <returns>z · y as it was, and the multiple of y that was added to z.</returns>
-        private (double Product, double Pull) Regress(EnsembleRows rows, int row, double taper, int k)
+        /// <summary>Adds to each row z the adjustment of y, times the tapered slope of z on y.</summary>
+        /// <param name="rows">The ensemble that holds the rows.</param>
+        /// <param name="near">The rows, with their tapers.</param>
+        /// <param name="k">The observation.</param>
+        /// <param name="products">Receives each z · y, as it was before.</param>
+        private void Regress(
+            EnsembleRows rows, ReadOnlySpan<(int Row, double Taper)> near, int k, Span<double> products)
         {
             var (meanShift, shrink, squares) = _adjustments[k];
-            Span<double> y = _observed.Equivalents[k], z = rows[row];
-            double product = Spans.Dot(y, z);
-            double slope = taper / squares * product;
-            rows.Means[row] += slope * meanShift;
-            Spans.AddScaled(z, slope * shrink, y);
-            return (product, slope * shrink);
+            ReadOnlySpan<double> y = _observed.Equivalents[k];
+
+            // Several rows' products come before their updates, so that the processor need not wait for each sum.
+            for (int first = 0; first < near.Length; first += RowsAtOnce)
+            {
+                int end = Math.Min(first + RowsAtOnce, near.Length);
+                for (int n = first; n < end; n++)
+                {
+                    products[n] = Spans.Dot(y, rows[near[n].Row]);
+                }
+
+                for (int n = first; n < end; n++)
+                {
+                    var (row, taper) = near[n];
+                    double slope = taper / squares * products[n];
+                    rows.Means[row] += slope * meanShift;
+                    Spans.AddScaled(rows[row], slope * shrink, y);
+                }
+            }
         }
     }
 }

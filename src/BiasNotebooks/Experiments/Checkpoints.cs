@@ -10,7 +10,9 @@ internal sealed record RunProgress(TwinRun Run, ulong[] State)
     public bool HasEnded => State.Length == 0;
 }
 
-/// <summary>Keeps experiments that are not yet finished, under their keys. A realisation that has not begun is null.</summary>
+/// <summary>
+/// Keeps experiments that are not yet finished, under their keys. A realisation that has not begun is null.
+/// </summary>
 internal interface ICheckpointStore
 {
     /// <summary>The least time between two saves of one experiment.</summary>
@@ -20,7 +22,9 @@ internal interface ICheckpointStore
 
     void Save(string key, RunProgress?[] realisations);
 
-    /// <summary>Removes every checkpoint that was loaded or saved through this object, once the results are safe.</summary>
+    /// <summary>
+    /// Removes every checkpoint that was loaded or saved through this object, once the results are safe.
+    /// </summary>
     void Clear();
 }
 

@@ -7,7 +7,9 @@ using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Experiments;
 
-/// <summary>Background-error covariances measured from an ensemble of cycled analyses (Francis et al., Appendix E).</summary>
+/// <summary>
+/// Background-error covariances measured from an ensemble of cycled analyses (Francis et al., Appendix E).
+/// </summary>
 public static class Climatology
 {
     /// <summary>
@@ -15,15 +17,20 @@ public static class Climatology
     /// background errors that it made (Eq. E2–E5). Covariances between the state and the coefficients are dropped,
     /// and B_β is left alone by a method whose coefficients do not adapt.
     /// </summary>
-    /// <param name="experiment">The experiment, whose realisations are the ensemble. The paper has 15, of 700 cycles.</param>
-    /// <param name="cutoff">Covariances between variables further apart than this are taken for noise, and set to zero.</param>
+    /// <param name="experiment">
+    /// The experiment, whose realisations are the ensemble. The paper has 15, of 700 cycles.
+    /// </param>
+    /// <param name="cutoff">
+    /// Covariances between variables further apart than this are taken for noise, and set to zero.
+    /// </param>
     /// <param name="options">How to use the machine.</param>
     public static TwinExperiment Calibrate(
         TwinExperiment experiment, double cutoff = double.PositiveInfinity, RunOptions? options = null)
     {
         if (experiment.Method is not VariationalMethod method)
         {
-            throw new ArgumentException("experiment must have a VariationalMethod: only that has a climatological covariance.");
+            throw new ArgumentException(
+                "experiment must have a VariationalMethod: only that has a climatological covariance.");
         }
 
         Require.Between(cutoff, 0, double.PositiveInfinity);

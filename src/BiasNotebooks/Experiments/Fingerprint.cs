@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Numerics;
 using System.Reflection;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
@@ -9,8 +10,8 @@ using System.Text.RegularExpressions;
 namespace BiasNotebooks.Experiments;
 
 /// <summary>
-/// The key under which an experiment's result may be stored: a hash of this library's compiled content and of every value
-/// that the experiment holds. It is found by reflection, so that a new setting cannot be forgotten.
+/// The key under which an experiment's result may be stored: a hash of this library's compiled content and of every
+/// value that the experiment holds. It is found by reflection, so that a new setting cannot be forgotten.
 /// </summary>
 /// <remarks>
 /// Of a user's code, the methods and values that the experiment holds can be hashed, but not all that those may call or
@@ -26,7 +27,9 @@ internal sealed partial class Fingerprint : IDisposable
     private readonly HashSet<object> _ancestors = new(ReferenceEqualityComparer.Instance);
     private bool _holdsUsersCode;
 
-    /// <summary>Changes with any change to the numerics: in a deterministic build, a module's version id hashes it.</summary>
+    /// <summary>
+    /// Changes with any change to the numerics: in a deterministic build, a module's version id hashes it.
+    /// </summary>
     public static string Numerics =>
         $"{Library.ManifestModule.ModuleVersionId} {typeof(MathNet.Numerics.Control).Module.ModuleVersionId}";
 
@@ -106,7 +109,7 @@ internal sealed partial class Fingerprint : IDisposable
     {
         _holdsUsersCode = true;
         Add(CellNumber().Replace(type.Name, ""));
-        bool isRuntimes = type.Namespace?.Split('.')[0] is "System" or "Microsoft" && value is not System.Runtime.CompilerServices.ITuple;
+        bool isRuntimes = type.Namespace?.Split('.')[0] is "System" or "Microsoft" && value is not ITuple;
         if (isRuntimes)
         {
             // Of the runtime's own types, only a collection's items say anything lasting.
@@ -114,12 +117,14 @@ internal sealed partial class Fingerprint : IDisposable
             return;
         }
 
-        foreach (MethodInfo method in type.GetMethods(Declared | BindingFlags.Static).OrderBy(method => method.MetadataToken))
+        MethodInfo[] methods = type.GetMethods(Declared | BindingFlags.Static);
+        foreach (MethodInfo method in methods.OrderBy(method => method.MetadataToken))
         {
             AddCode(method);
         }
 
-        // A notebook's variables are the fields of its cells. Their settings count, and not the results that they hold too.
+        // A notebook's variables are the fields of its cells. Their settings count, and not the results that they hold
+        // too.
         bool isCell = CellNumber().IsMatch(type.Name);
         IEnumerable<object?> values = FieldsOf(type).Select(field => field.GetValue(value));
         foreach (object? held in values.Where(held => !isCell || IsSetting(held)))
@@ -146,10 +151,12 @@ internal sealed partial class Fingerprint : IDisposable
         _hash.AppendData(bytes);
     }
 
-    private static bool IsScalar(object value) => value is string or Enum or Complex or decimal || value.GetType().IsPrimitive;
+    private static bool IsScalar(object value) =>
+        value is string or Enum or Complex or decimal || value.GetType().IsPrimitive;
 
     private static bool IsSetting(object? value) =>
-        value is not null && (IsScalar(value) || value is double[] or int[] || CellNumber().IsMatch(value.GetType().Name));
+        value is not null
+        && (IsScalar(value) || value is double[] or int[] || CellNumber().IsMatch(value.GetType().Name));
 
     // The compiler makes a "<>z__" type for a collection expression.
     private static bool IsPlainList(Type type) =>
@@ -161,9 +168,13 @@ internal sealed partial class Fingerprint : IDisposable
     {
         // A "<>9" field is the compiler's cache of a delegate, which is filled on first use.
         static bool IsCache(FieldInfo field) => field.Name.StartsWith("<>9", StringComparison.Ordinal);
-        return type is null
-            ? []
-            : [.. type.GetFields(Declared).Where(field => !IsCache(field)).OrderBy(field => field.MetadataToken), .. FieldsOf(type.BaseType)];
+        if (type is null)
+        {
+            return [];
+        }
+
+        IEnumerable<FieldInfo> own = type.GetFields(Declared).Where(field => !IsCache(field));
+        return [.. own.OrderBy(field => field.MetadataToken), .. FieldsOf(type.BaseType)];
     }
 
     [GeneratedRegex(@"^Submission#\d+")]

@@ -9,7 +9,9 @@ internal static class MemoryPlan
     // A site with its stencil, its place in two sets, its predictors, its row of H and a dozen numbers about it.
     private const double BytesForAnObservation = 500;
 
-    /// <summary>How many realisations, of at most <paramref name="threads"/>, fit at once. Refuses if not even one does.</summary>
+    /// <summary>
+    /// How many realisations, of at most <paramref name="threads"/>, fit at once. Refuses if not even one does.
+    /// </summary>
     public static int RunsAtOnce(IReadOnlyList<TwinExperiment> experiments, int threads)
     {
         double records = experiments.Sum(RecordBytes);
@@ -25,22 +27,26 @@ internal static class MemoryPlan
     {
         IReadOnlyList<ObservationGroup> groups = experiment.Network.Groups;
         double variables = experiment.Model.Size;
-        var size = new ProblemSize(variables, experiment.Network.CoefficientCount, Observations(experiment), experiment.StepsPerCycle);
+        int coefficients = experiment.Network.CoefficientCount;
+        var size = new ProblemSize(variables, coefficients, Observations(experiment), experiment.StepsPerCycle);
         double method = (experiment.Method as IMemoryUser)?.BytesFor(size) ?? 0;
 
         // The truth and its work arrays, and the background at each time of observation.
-        double times = experiment.Method is EnsembleMethod ? 0 : Math.Min(size.Steps, groups.Sum(group => group.Sampling.MostTimes));
+        double observedTimes = Math.Min(size.Steps, groups.Sum(group => group.Sampling.MostTimes));
+        double times = experiment.Method is EnsembleMethod ? 0 : observedTimes;
         double states = sizeof(double) * (10 + times) * variables;
 
         // The triangular factors of a true and an assumed correlation.
-        double correlations = groups.Where(IsCorrelated).Sum(group => sizeof(double) * Math.Pow(group.Sampling.MostSites, 2));
+        double pairs = groups.Where(IsCorrelated).Sum(group => Math.Pow(group.Sampling.MostSites, 2));
+        double correlations = sizeof(double) * pairs;
         return method + states + correlations + (BytesForAnObservation * size.Observations);
     }
 
     private static double RecordBytes(TwinExperiment experiment)
     {
-        int members = ((experiment.Method as HybridMethod)?.Ensemble ?? experiment.Method as EnsembleMethod)?.Members ?? 0;
-        double numbers = 35 + (10 * experiment.Network.Groups.Count) + experiment.Network.CoefficientCount + (members / 2.0);
+        EnsembleMethod? filter = (experiment.Method as HybridMethod)?.Ensemble ?? experiment.Method as EnsembleMethod;
+        double ranks = (filter?.Members ?? 0) / 2.0;
+        double numbers = 35 + (10 * experiment.Network.Groups.Count) + experiment.Network.CoefficientCount + ranks;
         numbers += experiment.KeepFields ? 3.0 * experiment.Model.Size : 0;
         numbers += experiment.KeepDepartures ? 2 * Observations(experiment) : 0;
         return sizeof(double) * numbers * experiment.Cycles * experiment.Realisations;
@@ -50,5 +56,6 @@ internal static class MemoryPlan
         experiment.Network.Groups.Sum(group => group.Sampling.MostSites);
 
     private static bool IsCorrelated(ObservationGroup group) =>
-        (group.TrueErrorCorrelation ?? ErrorCorrelation.None, group.ErrorCorrelation) != (ErrorCorrelation.None, ErrorCorrelation.None);
+        group.ErrorCorrelation != ErrorCorrelation.None
+        || (group.TrueErrorCorrelation ?? ErrorCorrelation.None) != ErrorCorrelation.None;
 }

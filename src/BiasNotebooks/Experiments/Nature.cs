@@ -6,19 +6,25 @@ namespace BiasNotebooks.Experiments;
 /// <summary>The truth of one realisation, and the instruments that observe it.</summary>
 internal sealed class Nature(TwinExperiment experiment, int realisation) : IResumable
 {
-    // Each group has streams of its own, so that adding or removing a group leaves the others' observations as they were.
+    private const int CyclesInAClimate = 15;
+
+    // Each group has streams of its own, so that adding or removing a group leaves the others' observations as they
+    // were.
     private readonly Random[] _siteStreams = Streams(experiment, realisation, "sites of ");
     private readonly Random[] _errorStreams = Streams(experiment, realisation, "errors of ");
     private readonly double[] _climate = new double[experiment.InitialTruth.Length];
-    private readonly double _errorSd = Math.Sqrt(experiment.Network.Groups.Select(TrueVarianceOf).DefaultIfEmpty().Average());
+    private readonly double _errorSd =
+        Math.Sqrt(experiment.Network.Groups.Select(TrueVarianceOf).DefaultIfEmpty().Average());
 
     public double[] Truth { get; } = [.. experiment.InitialTruth];
 
     /// <summary>
     /// The error beyond which a method has lost the truth. It then does worse than the truth's mean so far, and much
-    /// worse than the observations. A truth that hardly varies needs the second condition.
+    /// worse than the observations. A truth that hardly varies needs the second condition. The mean of only a few
+    /// cycles is no climate, so until there are more this is NaN.
     /// </summary>
-    public double LostRmse => Math.Max(Spans.Rms(Spans.Difference(Truth, _climate)), 2 * _errorSd);
+    public double LostRmse(int cycles) =>
+        cycles < CyclesInAClimate ? double.NaN : Math.Max(Spans.Rms(Spans.Difference(Truth, _climate)), 2 * _errorSd);
 
     /// <summary>Advances the truth through a window, and returns its observations and their true biases.</summary>
     public (ObservationSet Observations, double[] TrueBiases) Observe(int cycle, Window window)
@@ -48,7 +54,8 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
     }
 
     private static Random[] Streams(TwinExperiment experiment, int realisation, string purpose) =>
-        [.. experiment.Network.Groups.Select(group => RandomStreams.For(experiment.Seed, realisation, purpose + group.Name))];
+        [.. experiment.Network.Groups
+            .Select(group => RandomStreams.For(experiment.Seed, realisation, purpose + group.Name))];
 
     private static double TrueVarianceOf(ObservationGroup group) => group.TrueErrorVariance ?? group.ErrorVariance;
 
@@ -73,7 +80,8 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
 
     private double[] DrawErrors(ObservationSet plan)
     {
-        static ErrorCorrelation TrueCorrelationOf(ObservationGroup group) => group.TrueErrorCorrelation ?? group.ErrorCorrelation;
+        static ErrorCorrelation TrueCorrelationOf(ObservationGroup group) =>
+            group.TrueErrorCorrelation ?? group.ErrorCorrelation;
 
         double[] errors = [.. plan.Select(observation => _errorStreams[observation.Group].NextNormal())];
         foreach (CorrelatedBlock block in ObservationErrors.BlocksOf(plan, TrueCorrelationOf, isUsed: _ => true))

@@ -6,16 +6,23 @@ public sealed record RunOptions
     /// <summary>The most threads to use. The default is every core.</summary>
     public int Threads { get; init => field = Require.AtLeast(value, 1); } = Environment.ProcessorCount;
 
-    /// <summary>Receives the finished fraction, from 0 to 1, on any thread and at most a few hundred times a run.</summary>
+    /// <summary>
+    /// Receives the finished fraction, from 0 to 1, on any thread and at most a few hundred times a run.
+    /// </summary>
     public IProgress<double>? Progress { get; init; }
 
     /// <summary>Stops the run at the end of the current cycle.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Where finished results are kept and looked up. An experiment that holds your own code needs a <see cref="TwinExperiment.CodeVersion"/> for that.</summary>
+    /// <summary>
+    /// Where finished results are kept and looked up. An experiment that holds your own code needs a
+    /// <see cref="TwinExperiment.CodeVersion"/> for that.
+    /// </summary>
     public IResultStore? Store { get; init; }
 
-    /// <summary>Where unfinished runs are kept, until the caller clears it. The default is the store's own place, if any.</summary>
+    /// <summary>
+    /// Where unfinished runs are kept, until the caller clears it. The default is the store's own place, if any.
+    /// </summary>
     internal ICheckpointStore? Checkpoints { get; init; }
 
     /// <summary>Makes the options of a run that was given none. A notebook points this at the running cell.</summary>

@@ -1,6 +1,9 @@
 namespace BiasNotebooks.Experiments;
 
-/// <summary>Keeps finished results, so that a sweep that is run again computes only what is missing. Several threads call it at once.</summary>
+/// <summary>
+/// Keeps finished results, so that a sweep that is run again computes only what is missing. Several threads call it at
+/// once.
+/// </summary>
 public interface IResultStore
 {
     /// <summary>The realisations stored under a key, or null.</summary>
@@ -10,10 +13,14 @@ public interface IResultStore
     void Save(string key, IReadOnlyList<TwinRun> runs);
 }
 
-/// <summary>Runs many experiments on all cores. A point that diverges is marked in its result, and the others go on.</summary>
+/// <summary>
+/// Runs many experiments on all cores. A point that diverges is marked in its result, and the others go on.
+/// </summary>
 public static class Sweep
 {
-    /// <summary>Runs the experiment made for each of some settings, and returns the results by setting, in the order given.</summary>
+    /// <summary>
+    /// Runs the experiment made for each of some settings, and returns the results by setting, in the order given.
+    /// </summary>
     public static IReadOnlyDictionary<TSetting, TwinResult> Over<TSetting>(
         IEnumerable<TSetting> settings, Func<TSetting, TwinExperiment> experiment, RunOptions? options = null)
         where TSetting : notnull

@@ -7,8 +7,9 @@ using BiasNotebooks.Variational;
 namespace BiasNotebooks.Experiments;
 
 /// <summary>
-/// A simulated truth, observations of it, and a method that tries to recover it. Cycle 0 analyses the initial background;
-/// each later cycle forecasts and then analyses. Experiments with the same seed see the same observation errors.
+/// A simulated truth, observations of it, and a method that tries to recover it. Cycle 0 analyses the initial
+/// background; each later cycle forecasts and then analyses. Experiments with the same seed see the same observation
+/// errors.
 /// </summary>
 /// <param name="Model">The model that the method forecasts with.</param>
 /// <param name="Network">The observation groups.</param>
@@ -19,7 +20,9 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
     /// <summary>The model that makes the truth. The default is <see cref="Model"/>.</summary>
     public IModel? TruthModel { get; init; }
 
-    /// <summary>A term that the truth's tendency has and the model's lacks: the correction η that a method should find.</summary>
+    /// <summary>
+    /// A term that the truth's tendency has and the model's lacks: the correction η that a method should find.
+    /// </summary>
     public double[]? TrueModelBias { get; init; }
 
     /// <summary>The number of analyses.</summary>
@@ -37,7 +40,10 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
     /// <summary>The seed of all random numbers.</summary>
     public int Seed { get; init; } = 1;
 
-    /// <summary>The covariance of the first background's random error (Francis et al., Eq. 60). Without one there is no such error.</summary>
+    /// <summary>
+    /// The covariance of the first background's random error (Francis et al., Eq. 60). Without one there is no such
+    /// error.
+    /// </summary>
     public Covariance? InitialError { get; init; }
 
     /// <summary>The first background's systematic error (bᵇ in Francis et al., Eq. 60).</summary>
@@ -46,21 +52,27 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
     /// <summary>Whether the first coefficients get a random error drawn from B_β (Francis et al., Eq. 61).</summary>
     public bool PerturbCoefficients { get; init; }
 
-    /// <summary>Whether each cycle's record keeps the true, prior and analysed states and the model-bias field.</summary>
+    /// <summary>
+    /// Whether each cycle's record keeps the true, prior and analysed states and the model-bias field.
+    /// </summary>
     public bool KeepFields { get; init; }
 
-    /// <summary>Whether each cycle's record keeps every observation's departures, as Desroziers's diagnostics need.</summary>
+    /// <summary>
+    /// Whether each cycle's record keeps every observation's departures, as Desroziers's diagnostics need.
+    /// </summary>
     public bool KeepDepartures { get; init; }
 
     /// <summary>
     /// Any name for the state of your own code, such as "flame 2", which lets an experiment that holds such code use a
-    /// result store. The store notices changes to the code and values that the experiment holds. Change the name whenever
-    /// you change something that they only call or read, such as another class or a file.
+    /// result store. The store notices changes to the code and values that the experiment holds. Change the name
+    /// whenever you change something that they only call or read, such as another class or a file.
     /// </summary>
     public string? CodeVersion { get; init; }
 
     /// <summary>Runs the realisations in parallel. The result does not depend on the number of threads.</summary>
-    /// <exception cref="AssimilationException">A run overflowed or did not converge. A <see cref="Sweep"/> records that and goes on.</exception>
+    /// <exception cref="AssimilationException">
+    /// A run overflowed or did not converge. A <see cref="Sweep"/> records that and goes on.
+    /// </exception>
     public TwinResult Run(RunOptions? options = null)
     {
         TwinResult result = Sweep.Run([this], options)[0];
@@ -85,7 +97,8 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
             truth.TimeStep == Require.Positive(Model.TimeStep),
             $"TruthModel has a time step of {truth.TimeStep}, but the model's is {Model.TimeStep}.");
         Require.That(
-            SpinUpCycles < Cycles, $"SpinUpCycles is {SpinUpCycles}, which leaves none of the {Cycles} cycles to score.");
+            SpinUpCycles < Cycles,
+            $"SpinUpCycles is {SpinUpCycles}, which leaves none of the {Cycles} cycles to score.");
 
         int training = ((Method as HybridMethod)?.Variational ?? Method as VariationalMethod)?.TrainingCycles ?? 0;
         Require.That(
@@ -101,10 +114,13 @@ public sealed record TwinExperiment(IModel Model, ObservingNetwork Network, IMet
     {
         const double MostValues = 2e8;
         const string Advice = "Use fewer, or keep no fields.";
-        double inACycle = 30.0 + Network.CoefficientCount + (8 * Network.Groups.Count) + (KeepFields ? 4.0 * Model.Size : 0);
+        double fields = KeepFields ? 4.0 * Model.Size : 0;
+        double inACycle = 30.0 + Network.CoefficientCount + (8 * Network.Groups.Count) + fields;
         double values = inACycle * Realisations * Cycles;
         string run = $"{Realisations} realisations of {Cycles} cycles";
-        Require.That(values <= MostValues, $"{run} would record {values:G2} numbers, and the limit is {MostValues:G1}. {Advice}");
+        Require.That(
+            values <= MostValues,
+            $"{run} would record {values:G2} numbers, and the limit is {MostValues:G1}. {Advice}");
     }
 
     private void CheckField(double[]? values, string name)

@@ -86,8 +86,10 @@ internal sealed class TwinLoop : IResumable
         Window window = cycle == 0 ? default : new((cycle - 1) * period, _experiment.StepsPerCycle);
         var (observations, trueBiases) = _nature.Observe(cycle, window);
         CycleEstimate estimate = _assimilation.Cycle(window, observations);
-        CycleRecord scores = Verification.Score(estimate, _nature.Truth, _experiment.TrueModelBias, observations, trueBiases);
-        return WithWhatIsKept(estimate, scores with { Cycle = cycle, Time = cycle * period, LostRmse = _nature.LostRmse });
+        CycleRecord scores =
+            Verification.Score(estimate, _nature.Truth, _experiment.TrueModelBias, observations, trueBiases);
+        scores = scores with { Cycle = cycle, Time = cycle * period, LostRmse = _nature.LostRmse(cycle + 1) };
+        return WithWhatIsKept(estimate, scores);
     }
 
     private CycleRecord WithWhatIsKept(CycleEstimate estimate, CycleRecord record)
@@ -105,7 +107,8 @@ internal sealed class TwinLoop : IResumable
 
         if (_experiment.KeepDepartures)
         {
-            double UnlessRejected(double departure, int i) => estimate.Rejected.ElementAtOrDefault(i) ? double.NaN : departure;
+            double UnlessRejected(double departure, int i) =>
+                estimate.Rejected.ElementAtOrDefault(i) ? double.NaN : departure;
             record = record with
             {
                 PriorDepartures = [.. estimate.PriorDepartures.Select(UnlessRejected)],

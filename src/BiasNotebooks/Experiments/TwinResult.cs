@@ -18,7 +18,9 @@ public sealed class TwinResult
     /// <summary>The number of first cycles that scores leave out.</summary>
     public int SpinUpCycles { get; }
 
-    /// <summary>Why and at which cycle the first failed realisation stopped, or null. The scores of a failed experiment are NaN.</summary>
+    /// <summary>
+    /// Why and at which cycle the first failed realisation stopped, or null. The scores of a failed experiment are NaN.
+    /// </summary>
     public string? Failure => Runs.Select(run => run.Failure).FirstOrDefault(failure => failure is not null);
 
     /// <summary>The number of cycles, in all realisations, whose minimisation was cut short.</summary>
@@ -37,12 +39,15 @@ public sealed class TwinResult
     public Estimate PriorSpread => Score(record => record.PriorSpread);
 
     /// <summary>
-    /// Whether a realisation stopped early, or lost the truth. It has if, over the last quarter of its scored cycles, the
-    /// prior's error is above <see cref="CycleRecord.LostRmse"/>, or more than twice an ensemble's spread.
+    /// Whether a realisation stopped early, or lost the truth. It has if, over the last quarter of its scored cycles,
+    /// the prior's error is above <see cref="CycleRecord.LostRmse"/>, or more than twice an ensemble's spread.
     /// </summary>
     public bool Diverged => Failure is not null || Runs.Any(HasLostTheTruth);
 
-    /// <summary>The share of scored cases in which the truth has each rank among the prior members. It is flat for a reliable ensemble.</summary>
+    /// <summary>
+    /// The share of scored cases in which the truth has each rank among the prior members. It is flat for a reliable
+    /// ensemble.
+    /// </summary>
     public double[] RankHistogram()
     {
         int[][] ranks = [.. Runs.SelectMany(Scored).Select(record => record.Ranks)];
@@ -51,7 +56,9 @@ public sealed class TwinResult
         return [.. Enumerable.Range(0, ranks.FirstOrDefault()?.Length ?? 0).Select(ShareOf)];
     }
 
-    /// <summary>Treats the runs of several experiments, such as one for each draw of a bias, as realisations of one.</summary>
+    /// <summary>
+    /// Treats the runs of several experiments, such as one for each draw of a bias, as realisations of one.
+    /// </summary>
     public static TwinResult Pool(IEnumerable<TwinResult> results)
     {
         TwinResult[] all = [.. results];
@@ -60,8 +67,8 @@ public sealed class TwinResult
     }
 
     /// <summary>
-    /// The mean of a quantity over the scored cycles in which it is not NaN. The standard error comes from the realisations
-    /// when there are at least five, and otherwise from ten blocks of cycles in each.
+    /// The mean of a quantity over the scored cycles in which it is not NaN. The standard error comes from the
+    /// realisations when there are at least five, and otherwise from ten blocks of cycles in each.
     /// </summary>
     public Estimate Score(Func<CycleRecord, double> quantity)
     {
@@ -70,14 +77,18 @@ public sealed class TwinResult
             return new(double.NaN, double.NaN);
         }
 
-        Estimate MeanIn(TwinRun run) => Estimate.BlockMeanOf(Scored(run).Select(quantity).Where(value => !double.IsNaN(value)));
+        Estimate MeanIn(TwinRun run) =>
+            Estimate.BlockMeanOf(Scored(run).Select(quantity).Where(value => !double.IsNaN(value)));
         Estimate[] means = [.. Runs.Select(MeanIn)];
         Estimate across = Estimate.MeanOf(means.Select(mean => mean.Value));
         double within = Math.Sqrt(means.Sum(mean => mean.StandardError * mean.StandardError)) / means.Length;
-        return means.Length >= 5 ? across : across with { StandardError = double.MaxNumber(within, across.StandardError) };
+        double cautious = double.MaxNumber(within, across.StandardError);
+        return means.Length >= 5 ? across : across with { StandardError = cautious };
     }
 
-    /// <summary>A quantity in each cycle, averaged over the realisations. The series ends where the first of them failed.</summary>
+    /// <summary>
+    /// A quantity in each cycle, averaged over the realisations. The series ends where the first of them failed.
+    /// </summary>
     public double[] Series(Func<CycleRecord, double> quantity)
     {
         int cycles = Runs.Min(run => run.Cycles.Count);

@@ -2,16 +2,24 @@ using BiasNotebooks.Covariances;
 
 namespace BiasNotebooks.Observations;
 
-/// <summary>The form of a group's bias correction, c = s + Σ βᵢ pᵢ (Francis et al., Eq. 1), and what is known of its coefficients.</summary>
+/// <summary>
+/// The form of a group's bias correction, c = s + Σ βᵢ pᵢ (Francis et al., Eq. 1), and what is known of its
+/// coefficients.
+/// </summary>
 public sealed record BiasModel
 {
-    /// <summary>A bias model whose coefficients have independent errors of one variance. With no predictors named, it has the constant one.</summary>
+    /// <summary>
+    /// A bias model whose coefficients have independent errors of one variance. With no predictors named, it has the
+    /// constant one.
+    /// </summary>
     public BiasModel(double coefficientVariance, params IReadOnlyList<Predictor> predictors)
         : this(Covariance.Diagonal(CountOf(predictors), Require.NonNegative(coefficientVariance)), predictors)
     {
     }
 
-    /// <summary>A bias model with any covariance for its coefficients. With no predictors named, it has the constant one.</summary>
+    /// <summary>
+    /// A bias model with any covariance for its coefficients. With no predictors named, it has the constant one.
+    /// </summary>
     public BiasModel(Covariance coefficientCovariance, params IReadOnlyList<Predictor> predictors)
     {
         Predictors = predictors.Count == 0 ? [Predictor.Constant] : [.. predictors];
@@ -28,7 +36,10 @@ public sealed record BiasModel
     /// <summary>The static offset s, which no analysis changes.</summary>
     public double StaticOffset { get; init => field = Require.Finite(value); }
 
-    /// <summary>B_β. In a variational method it sets how fast the coefficients adapt; an ensemble draws its first coefficients from it.</summary>
+    /// <summary>
+    /// B_β. In a variational method it sets how fast the coefficients adapt; an ensemble draws its first coefficients
+    /// from it.
+    /// </summary>
     public Covariance CoefficientCovariance
     {
         get;

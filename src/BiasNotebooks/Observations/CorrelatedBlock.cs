@@ -1,6 +1,8 @@
 namespace BiasNotebooks.Observations;
 
-/// <summary>Some values of a vector whose errors are correlated, with the Cholesky factor L of that correlation.</summary>
+/// <summary>
+/// Some values of a vector whose errors are correlated, with the Cholesky factor L of that correlation.
+/// </summary>
 internal sealed class CorrelatedBlock
 {
     public const int SizeLimit = 5000;

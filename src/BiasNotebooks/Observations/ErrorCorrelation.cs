@@ -12,7 +12,9 @@ public sealed class ErrorCorrelation(Func<Site, Site, double> between)
     /// <summary>Independent errors.</summary>
     public static ErrorCorrelation None { get; } = new((_, _) => 0);
 
-    /// <summary>The same correlation between any two: a share of the error variance is common to the whole window.</summary>
+    /// <summary>
+    /// The same correlation between any two: a share of the error variance is common to the whole window.
+    /// </summary>
     public static ErrorCorrelation Uniform(double correlation)
     {
         Require.Between(correlation, 0, 1);
@@ -34,7 +36,8 @@ public sealed class ErrorCorrelation(Func<Site, Site, double> between)
     /// <summary>The correlation of the errors of two different observations.</summary>
     public double Between(Site first, Site second) => between(first, second);
 
-    private static ErrorCorrelation OfDistance(Domain domain, double lengthScale, double share, Func<double, double> shape)
+    private static ErrorCorrelation OfDistance(
+        Domain domain, double lengthScale, double share, Func<double, double> shape)
     {
         Require.Positive(lengthScale);
         Require.Between(share, 0, 1);

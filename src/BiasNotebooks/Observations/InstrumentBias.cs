@@ -2,7 +2,10 @@ using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Observations;
 
-/// <summary>The true bias of a simulated instrument, which the methods never see. A number converts to a constant bias, and biases add.</summary>
+/// <summary>
+/// The true bias of a simulated instrument, which the methods never see. A number converts to a constant bias, and
+/// biases add.
+/// </summary>
 /// <param name="bias">Gives the bias from the site, the model time and the true value observed.</param>
 public sealed class InstrumentBias(Func<Site, double, double, double> bias)
 {

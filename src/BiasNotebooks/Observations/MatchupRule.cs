@@ -19,12 +19,16 @@ public sealed record MatchupRule(string Group, string Reference)
     /// <summary>The variance that their separation adds to that of their errors.</summary>
     public double MismatchVariance { get; init => field = Require.NonNegative(value); }
 
-    /// <summary>Pairs observations off, the closest first. Each is used at most once, so that none counts twice.</summary>
+    /// <summary>
+    /// Pairs observations off, the closest first. Each is used at most once, so that none counts twice.
+    /// </summary>
     public static IReadOnlyList<Matchup> Match(
         ObservationSet observations, Domain domain, params IEnumerable<MatchupRule> rules) =>
         MatchUnused(observations, domain, rules, new bool[observations.Count]);
 
-    /// <summary>Pairs only observations that are not yet <paramref name="used"/>, and marks those that it takes.</summary>
+    /// <summary>
+    /// Pairs only observations that are not yet <paramref name="used"/>, and marks those that it takes.
+    /// </summary>
     internal static Matchup[] MatchUnused(
         ObservationSet observations, Domain domain, IEnumerable<MatchupRule> rules, bool[] used)
     {
@@ -49,7 +53,8 @@ public sealed record MatchupRule(string Group, string Reference)
         Sighting SightingOf(int i) => new(i, observations[i].Site.Location, observations[i].Site.Lag);
 
         var (group, reference) = Resolve(observations.Network);
-        var pairing = new Pairing(domain, observations.PositionsOf(reference).Select(SightingOf), MaxDistance, MaxSteps);
+        var references = observations.PositionsOf(reference).Select(SightingOf);
+        var pairing = new Pairing(domain, references, MaxDistance, MaxSteps);
         List<NearPair> pairs = [];
         foreach (int i in observations.PositionsOf(group))
         {

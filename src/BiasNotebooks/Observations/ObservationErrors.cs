@@ -13,7 +13,9 @@ public sealed class ObservationErrors
 
     /// <summary>The covariance that the observations' groups state.</summary>
     /// <param name="observations">The observations.</param>
-    /// <param name="leftOut">Marks those that are not assimilated. They whiten to zero, and do not touch the others.</param>
+    /// <param name="leftOut">
+    /// Marks those that are not assimilated. They whiten to zero, and do not touch the others.
+    /// </param>
     public ObservationErrors(ObservationSet observations, IReadOnlyList<bool>? leftOut = null)
     {
         Require.Length(leftOut?.Count ?? observations.Count, observations.Count, nameof(leftOut), "the set");

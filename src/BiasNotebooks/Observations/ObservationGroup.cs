@@ -12,7 +12,9 @@ public interface IObservationOperator
     Stencil Linearise(Site site, ReadOnlySpan<double> state);
 }
 
-/// <summary>Observations that share their errors and a bias model: an instrument, a channel or a set of stations.</summary>
+/// <summary>
+/// Observations that share their errors and a bias model: an instrument, a channel or a set of stations.
+/// </summary>
 /// <param name="Name">A name that is unique within the network.</param>
 /// <param name="Sampling">Where and when the group observes.</param>
 /// <param name="ErrorVariance">The variance of each observation's random error.</param>
@@ -21,10 +23,14 @@ public sealed record ObservationGroup(string Name, Sampling Sampling, double Err
     /// <summary>The variance of each observation's random error, which must be positive.</summary>
     public double ErrorVariance { get; init => field = Require.Positive(value); } = Require.Positive(ErrorVariance);
 
-    /// <summary>The correlation of those errors within a window. With the variance, it makes the R that methods assume.</summary>
+    /// <summary>
+    /// The correlation of those errors within a window. With the variance, it makes the R that methods assume.
+    /// </summary>
     public ErrorCorrelation ErrorCorrelation { get; init; } = ErrorCorrelation.None;
 
-    /// <summary>How methods may correct the group. Without a bias model it is an anchor: trusted, and never corrected.</summary>
+    /// <summary>
+    /// How methods may correct the group. Without a bias model it is an anchor: trusted, and never corrected.
+    /// </summary>
     public BiasModel? BiasModel { get; init; }
 
     /// <summary>
@@ -42,19 +48,22 @@ public sealed record ObservationGroup(string Name, Sampling Sampling, double Err
     /// <summary>The error variance that simulated observations really have, where it is not the one assumed.</summary>
     public double? TrueErrorVariance { get; init => field = Require.PositiveOrNull(value); }
 
-    /// <summary>The error correlation that simulated observations really have, where it is not the one assumed.</summary>
+    /// <summary>
+    /// The error correlation that simulated observations really have, where it is not the one assumed.
+    /// </summary>
     public ErrorCorrelation? TrueErrorCorrelation { get; init; }
 
     internal double Observe(Site site, ReadOnlySpan<double> state)
     {
         if (site.Stencil.LastIndex >= state.Length)
         {
-            throw Require.Error(
-                $"Group '{Name}' observes variable {site.Stencil.LastIndex}, but the state has variables 0 to {state.Length - 1}.");
+            var (index, last) = (site.Stencil.LastIndex, state.Length - 1);
+            throw Require.Error($"Group '{Name}' observes variable {index}, but the state has variables 0 to {last}.");
         }
 
         return Operator?.Observe(site, state) ?? site.Stencil.Apply(state);
     }
 
-    internal Stencil Linearise(Site site, ReadOnlySpan<double> state) => Operator?.Linearise(site, state) ?? site.Stencil;
+    internal Stencil Linearise(Site site, ReadOnlySpan<double> state) =>
+        Operator?.Linearise(site, state) ?? site.Stencil;
 }

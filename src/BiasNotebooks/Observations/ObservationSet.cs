@@ -86,7 +86,8 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
 
     internal double Observe(int index, ReadOnlySpan<double> state) => GroupOf(index).Observe(this[index].Site, state);
 
-    internal Stencil Linearise(int index, ReadOnlySpan<double> state) => GroupOf(index).Linearise(this[index].Site, state);
+    internal Stencil Linearise(int index, ReadOnlySpan<double> state) =>
+        GroupOf(index).Linearise(this[index].Site, state);
 
     /// <summary>Each observed value minus its equivalent: y − h(x).</summary>
     internal double[] Minus(ReadOnlySpan<double> equivalents)
@@ -101,11 +102,16 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
     }
 
     /// <summary>
-    /// Advances a state through the window in place, and shows it to <paramref name="visit"/> at the time of each of the
-    /// first <paramref name="visits"/> observations. The truth and every method meet their observations here.
+    /// Advances a state through the window in place, and shows it to <paramref name="visit"/> at the time of each of
+    /// the first <paramref name="visits"/> observations. The truth and every method meet their observations here.
     /// </summary>
     internal void Traverse(
-        IModel model, Window window, double[] state, ReadOnlySpan<double> modelBias, int visits, Action<int, double[]> visit)
+        IModel model,
+        Window window,
+        double[] state,
+        ReadOnlySpan<double> modelBias,
+        int visits,
+        Action<int, double[]> visit)
     {
         int reached = VisitInTurn(model, window, state, modelBias, visits, visit);
         Advance(model, window, state, modelBias, reached, window.Steps);
@@ -114,7 +120,12 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
     /// <summary>As <see cref="Traverse"/>, but stops at the last observation that it visits.</summary>
     /// <returns>The step of the window at which it stopped.</returns>
     internal int VisitInTurn(
-        IModel model, Window window, double[] state, ReadOnlySpan<double> modelBias, int visits, Action<int, double[]> visit)
+        IModel model,
+        Window window,
+        double[] state,
+        ReadOnlySpan<double> modelBias,
+        int visits,
+        Action<int, double[]> visit)
     {
         int reached = 0;
         for (int i = 0; i < visits; i++)
@@ -135,13 +146,15 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
         if (lag > window.Steps)
         {
             string group = GroupOf(index).Name;
-            throw Require.Error($"Group '{group}' has an observation with Lag {lag}, but the window has {window.Steps} steps.");
+            throw Require.Error(
+                $"Group '{group}' has an observation with Lag {lag}, but the window has {window.Steps} steps.");
         }
 
         return window.Steps - lag;
     }
 
-    private static void Advance(IModel model, Window window, double[] state, ReadOnlySpan<double> modelBias, int from, int to)
+    private static void Advance(
+        IModel model, Window window, double[] state, ReadOnlySpan<double> modelBias, int from, int to)
     {
         if (to == from)
         {

@@ -4,8 +4,8 @@ using BiasNotebooks.Models;
 namespace BiasNotebooks.Observations;
 
 /// <summary>
-/// A window's observations as one forecast sees them. Each has its h(x), its predictors and its tangent taken at its own
-/// time. With <see cref="ObservationErrors"/>, this is all that a method needs to know of observations.
+/// A window's observations as one forecast sees them. Each has its h(x), its predictors and its tangent taken at its
+/// own time. With <see cref="ObservationErrors"/>, this is all that a method needs to know of observations.
 /// </summary>
 public sealed class ObservedWindow
 {
@@ -80,7 +80,9 @@ public sealed class ObservedWindow
     public double[] Departures(ReadOnlySpan<double> coefficients) =>
         Spans.Difference(Observations.Minus(_equivalents), Corrections(coefficients));
 
-    /// <summary>The forecast at an observation's time. For those at the end of the window, it is <see cref="State"/> itself.</summary>
+    /// <summary>
+    /// The forecast at an observation's time. For those at the end of the window, it is <see cref="State"/> itself.
+    /// </summary>
     internal double[] StateAt(int observation) => _states[observation];
 
     private void VisitInPassing(int index, double[] state)

@@ -2,7 +2,9 @@ using BiasNotebooks.Covariances;
 
 namespace BiasNotebooks.Observations;
 
-/// <summary>The observation groups of an experiment. Their bias coefficients form one vector β, group after group.</summary>
+/// <summary>
+/// The observation groups of an experiment. Their bias coefficients form one vector β, group after group.
+/// </summary>
 public sealed class ObservingNetwork
 {
     private readonly int[] _firstCoefficient;
@@ -35,7 +37,9 @@ public sealed class ObservingNetwork
     /// <summary>B_β for the whole of β.</summary>
     public Covariance CoefficientCovariance { get; }
 
-    /// <summary>Where a group's coefficients lie in β, as in <c>coefficients[network.CoefficientsOf("satellite")]</c>.</summary>
+    /// <summary>
+    /// Where a group's coefficients lie in β, as in <c>coefficients[network.CoefficientsOf("satellite")]</c>.
+    /// </summary>
     public Range CoefficientsOf(string group) => CoefficientsOf(IndexOf(group));
 
     /// <summary>The network with one group changed.</summary>
@@ -64,7 +68,8 @@ public sealed class ObservingNetwork
     internal int IndexOfCorrected(string group)
     {
         int index = IndexOf(group);
-        Require.That(Groups[index].BiasModel is not null, $"Group '{group}' is an anchor: it has no bias model to estimate.");
+        bool hasBiasModel = Groups[index].BiasModel is not null;
+        Require.That(hasBiasModel, $"Group '{group}' is an anchor: it has no bias model to estimate.");
         return index;
     }
 

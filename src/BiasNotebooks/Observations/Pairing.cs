@@ -2,13 +2,19 @@ using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Observations;
 
-/// <summary>An observation that may be paired: its position in the caller's list, its place, and its time in any unit.</summary>
+/// <summary>
+/// An observation that may be paired: its position in the caller's list, its place, and its time in any unit.
+/// </summary>
 internal readonly record struct Sighting(int Index, Location Location, long Time);
 
-/// <summary>An observation and a reference that are near each other, by their positions in the caller's lists.</summary>
+/// <summary>
+/// An observation and a reference that are near each other, by their positions in the caller's lists.
+/// </summary>
 internal readonly record struct NearPair(int Observation, int Reference, double Distance, long TimeApart);
 
-/// <summary>Finds the references that are near an observation: within a distance and a time, and on the same level.</summary>
+/// <summary>
+/// Finds the references that are near an observation: within a distance and a time, and on the same level.
+/// </summary>
 internal sealed class Pairing
 {
     private readonly Sighting[] _references;
@@ -19,14 +25,17 @@ internal sealed class Pairing
     public Pairing(Domain domain, IEnumerable<Sighting> references, double greatestDistance, long longestTime)
     {
         _references = [.. references];
-        _index = new NeighbourIndex(domain, _references.Select(reference => Flat(reference.Location)), greatestDistance);
+        IEnumerable<Location> places = _references.Select(reference => Flat(reference.Location));
+        _index = new NeighbourIndex(domain, places, greatestDistance);
         _longestTime = longestTime;
     }
 
     /// <summary>A location without its level, which is a label and no distance.</summary>
     public static Location Flat(Location at) => at with { Z = 0 };
 
-    /// <summary>Takes pairs, the closest first, and uses no observation twice. Of equally close pairs, the earlier wins.</summary>
+    /// <summary>
+    /// Takes pairs, the closest first, and uses no observation twice. Of equally close pairs, the earlier wins.
+    /// </summary>
     /// <param name="candidates">The pairs to choose from.</param>
     /// <param name="pairOf">Gives a candidate's pair, both of whose positions are in one list.</param>
     /// <param name="used">For each observation of that list, whether it is taken.</param>

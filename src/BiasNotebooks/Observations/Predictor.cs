@@ -19,7 +19,10 @@ public abstract class Predictor
     /// <summary>The number of its coefficients.</summary>
     public int Count { get; }
 
-    /// <summary>The background's value at the site, less <paramref name="centre"/> and divided by <paramref name="scale"/>: a stand-in for air mass.</summary>
+    /// <summary>
+    /// The background's value at the site, less <paramref name="centre"/> and divided by <paramref name="scale"/>: a
+    /// stand-in for air mass.
+    /// </summary>
     public static Predictor State(double centre = 0, double scale = 1)
     {
         Require.Finite(centre);
@@ -37,7 +40,8 @@ public abstract class Predictor
     public static Predictor Field(Domain domain) => new FieldPredictor(domain);
 
     /// <summary>Any function of the site and the background state.</summary>
-    public static Predictor Custom(string name, Func<Site, double[], double> value) => new FunctionPredictor(name, value);
+    public static Predictor Custom(string name, Func<Site, double[], double> value) =>
+        new FunctionPredictor(name, value);
 
     /// <summary>Adds the predictor's values to the row being built, from column <paramref name="first"/>.</summary>
     internal abstract void AddTo(SparseRows row, int first, Site site, double[] background);

@@ -2,11 +2,17 @@ using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Observations;
 
-/// <summary>The sites at which a group observes in each cycle. Their number may change every cycle, down to none.</summary>
-/// <param name="sites">Gives the sites for a cycle, drawing any random numbers from the stream that it is handed.</param>
+/// <summary>
+/// The sites at which a group observes in each cycle. Their number may change every cycle, down to none.
+/// </summary>
+/// <param name="sites">
+/// Gives the sites for a cycle, drawing any random numbers from the stream that it is handed.
+/// </param>
 public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
 {
-    /// <summary>The most sites in a cycle, for estimates of memory. Of a user's own function, that is not known.</summary>
+    /// <summary>
+    /// The most sites in a cycle, for estimates of memory. Of a user's own function, that is not known.
+    /// </summary>
     internal double MostSites { get; private init; }
 
     /// <summary>The most times in a window at which there are sites, likewise.</summary>
@@ -70,7 +76,9 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
         return OnlyWhen(cycle => cycle % cycles == 0);
     }
 
-    /// <summary>The same sampling, with a gap from cycle <paramref name="first"/> to just before <paramref name="end"/>.</summary>
+    /// <summary>
+    /// The same sampling, with a gap from cycle <paramref name="first"/> to just before <paramref name="end"/>.
+    /// </summary>
     public Sampling Except(int first, int end)
     {
         Require.AtLeast(first, 0);
@@ -78,7 +86,9 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
         return OnlyWhen(cycle => cycle < first || cycle >= end);
     }
 
-    /// <summary>The sampling repeated at several times in each window, given in steps before the analysis time.</summary>
+    /// <summary>
+    /// The sampling repeated at several times in each window, given in steps before the analysis time.
+    /// </summary>
     public Sampling AtLags(params IEnumerable<int> lags)
     {
         int[] times = [.. lags.Select(lag => Require.AtLeast(lag, 0))];
@@ -100,7 +110,7 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
         return Site.At(domain, location) with { Scan = scan };
     }
 
-    private Sampling OnlyWhen(Func<int, bool> observes) => new((cycle, random) => observes(cycle) ? sites(cycle, random) : [])
+    private Sampling OnlyWhen(Func<int, bool> wanted) => new((cycle, draws) => wanted(cycle) ? sites(cycle, draws) : [])
     {
         Stations = Stations,
         MostSites = MostSites,

@@ -1,8 +1,8 @@
 namespace BiasNotebooks.Variational;
 
 /// <summary>
-/// Constrained VarBC for one group (Han and Bormann 2020): a penalty ½ α² |c − b₀|² / R_b on the correction c of each of its
-/// observations. α = 0 is VarBC, and a very large α with b₀ = 0 makes the group an anchor.
+/// Constrained VarBC for one group (Han and Bormann 2020): a penalty ½ α² |c − b₀|² / R_b on the correction c of each
+/// of its observations. α = 0 is VarBC, and a very large α with b₀ = 0 makes the group an anchor.
 /// </summary>
 /// <param name="Group">The name of a group that has a bias model.</param>
 /// <param name="Alpha">The strength α.</param>

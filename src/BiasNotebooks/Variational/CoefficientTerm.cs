@@ -14,7 +14,9 @@ internal sealed class CoefficientTerm(int coefficients) : CostTerm, IResumable
     private readonly SparseRows _predictors = new();
     private readonly List<double> _targets = [];
 
-    /// <summary>Asks that the correction explain each corrected observation's whole departure from the background.</summary>
+    /// <summary>
+    /// Asks that the correction explain each corrected observation's whole departure from the background.
+    /// </summary>
     public CoefficientTerm AddDepartures(ObservedWindow background, bool[] leftOut)
     {
         ObservationSet observations = background.Observations;
@@ -32,14 +34,16 @@ internal sealed class CoefficientTerm(int coefficients) : CostTerm, IResumable
     }
 
     /// <summary>Asks that the correction stay near b₀, with the weight α/√R_b (Han and Bormann).</summary>
-    public CoefficientTerm AddConstraints(ObservedWindow background, IEnumerable<BiasConstraint> constraints, bool[] leftOut)
+    public CoefficientTerm AddConstraints(
+        ObservedWindow background, IEnumerable<BiasConstraint> constraints, bool[] leftOut)
     {
         ObservationSet observations = background.Observations;
         foreach (BiasConstraint constraint in constraints)
         {
             int group = observations.Network.IndexOfCorrected(constraint.Group);
             int[] members = [.. observations.PositionsOf(group).Where(i => !leftOut[i])];
-            double WeightOf(int i) => constraint.Alpha / Math.Sqrt(constraint.BiasVariance ?? observations.VarianceOf(i));
+            double VarianceOf(int i) => constraint.BiasVariance ?? observations.VarianceOf(i);
+            double WeightOf(int i) => constraint.Alpha / Math.Sqrt(VarianceOf(i));
             double[] expected = [.. members.Select(_ => constraint.ExpectedBias)];
             Add(background, members, expected, new ObservationErrors([.. members.Select(WeightOf)]));
         }
@@ -79,7 +83,8 @@ internal sealed class CoefficientTerm(int coefficients) : CostTerm, IResumable
         return new ObservationErrors(weights, new CorrelatedBlock(correlated, Correlation, "matchups"));
     }
 
-    private CoefficientTerm Add(ObservedWindow background, int[] observations, double[] targets, ObservationErrors errors)
+    private CoefficientTerm Add(
+        ObservedWindow background, int[] observations, double[] targets, ObservationErrors errors)
     {
         BiasOperator bias = background.Bias;
         var predictors = new SparseRows(observations.Length);

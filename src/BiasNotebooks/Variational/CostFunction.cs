@@ -26,13 +26,15 @@ public sealed record CostFunction(Unknowns Background)
     internal int ControlSize => Enumerable.Range(0, Unknowns.Parts).Sum(RankOf);
 
     /// <summary>The cost function with one more term.</summary>
-    public static CostFunction operator +(CostFunction cost, CostTerm term) => cost with { Terms = [.. cost.Terms, term] };
+    public static CostFunction operator +(CostFunction cost, CostTerm term) =>
+        cost with { Terms = [.. cost.Terms, term] };
 
     /// <summary>Finds the minimum without forming a matrix.</summary>
     /// <exception cref="AssimilationException">It did not converge, and the settings do not allow that.</exception>
     public Minimum Minimise(Minimiser? minimiser = null)
     {
-        ReadOnlySpan<string> names = [nameof(Unknowns.State), nameof(Unknowns.Coefficients), nameof(Unknowns.ModelBias)];
+        ReadOnlySpan<string> names =
+            [nameof(Unknowns.State), nameof(Unknowns.Coefficients), nameof(Unknowns.ModelBias)];
         for (int part = 0; part < Unknowns.Parts; part++)
         {
             Require.AllFinite(Background[part], names[part]);
@@ -92,7 +94,9 @@ public sealed record CostFunction(Unknowns Background)
 
 /// <summary>The minimum of a cost function, and how it was reached.</summary>
 /// <param name="Analysis">The values of x, β and η there.</param>
-/// <param name="Cost">The cost there. After a nonlinear minimisation that was cut short, it is that of the last linearisation.</param>
+/// <param name="Cost">
+/// The cost there. After a nonlinear minimisation that was cut short, it is that of the last linearisation.
+/// </param>
 /// <param name="Iterations">The conjugate-gradient iterations, over all outer loops.</param>
 /// <param name="GradientReduction">The length of the last gradient over that of the first.</param>
 /// <param name="Converged">Whether the reduction met the tolerance.</param>

@@ -31,14 +31,19 @@ public abstract class CostTerm
     /// <paramref name="matchups"/> are left out.
     /// </summary>
     public static CostTerm ObservationsInWindow(
-        ObservationSet observations, IModel model, Window window, Unknowns background, IEnumerable<Matchup>? matchups = null)
+        ObservationSet observations,
+        IModel model,
+        Window window,
+        Unknowns background,
+        IEnumerable<Matchup>? matchups = null)
     {
         var seen = ObservedWindow.Along(observations, model, window, background.State, background.ModelBias);
         return new ObservationTerm(seen, ErrorsWithout(matchups, observations), model.Differentiable("4D-Var"), window);
     }
 
     /// <summary>The term ½|z − c(β)|² in L⁻¹ for observations of the bias (While, Martin and Lea).</summary>
-    public static CostTerm BiasObservations(ObservationSet observations, double[] background, IEnumerable<Matchup> matchups)
+    public static CostTerm BiasObservations(
+        ObservationSet observations, double[] background, IEnumerable<Matchup> matchups)
     {
         var term = new CoefficientTerm(observations.Network.CoefficientCount);
         return term.AddMatchups(ObservedWindow.At(observations, background), [.. matchups]);
@@ -49,7 +54,8 @@ public abstract class CostTerm
         ObservationSet observations, double[] background, params IEnumerable<BiasConstraint> constraints)
     {
         var term = new CoefficientTerm(observations.Network.CoefficientCount);
-        return term.AddConstraints(ObservedWindow.At(observations, background), constraints, new bool[observations.Count]);
+        var seen = ObservedWindow.At(observations, background);
+        return term.AddConstraints(seen, constraints, leftOut: new bool[observations.Count]);
     }
 
     /// <summary>The value of the term.</summary>

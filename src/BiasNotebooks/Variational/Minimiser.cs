@@ -10,7 +10,10 @@ public sealed record Minimiser
 {
     private const double LongestGradient = 1000;
 
-    /// <summary>The minimum is reached when the gradient has shrunk by this factor, from its first length or from 1,000 if that is less.</summary>
+    /// <summary>
+    /// The minimum is reached when the gradient has shrunk by this factor, from its first length or from 1,000 if that
+    /// is less.
+    /// </summary>
     public double Tolerance { get; init => field = Require.Between(Require.Positive(value), 0, 1); } = 1e-6;
 
     /// <summary>The most conjugate-gradient iterations in each outer loop.</summary>
@@ -20,8 +23,8 @@ public sealed record Minimiser
     public int OuterLoops { get; init => field = Require.AtLeast(value, 1); } = 30;
 
     /// <summary>
-    /// Whether to accept the point reached when the iterations run out, as operational 4D-Var does. The result then says
-    /// that it did not converge. Otherwise that is an error.
+    /// Whether to accept the point reached when the iterations run out, as operational 4D-Var does. The result then
+    /// says that it did not converge. Otherwise that is an error.
     /// </summary>
     public bool AllowTruncation { get; init; }
 
@@ -31,8 +34,9 @@ public sealed record Minimiser
         var model = new QuadraticModel(cost, control);
         double first = Length(model.Gradient), last = first, value = model.Cost;
 
-        // The Hessian is at least I, so the gradient's length bounds the distance to the minimum in background standard deviations.
-        // One very precise observation can make the first gradient so long that shrinking it says nothing of the rest.
+        // The Hessian is at least I, so the gradient's length bounds the distance to the minimum in background standard
+        // deviations. One very precise observation can make the first gradient so long that shrinking it says nothing
+        // of the rest.
         double goal = Tolerance * Math.Min(first, LongestGradient);
         int iterations = 0;
         for (int loop = 1; loop <= OuterLoops && last > goal; loop++)

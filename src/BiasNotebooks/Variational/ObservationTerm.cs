@@ -6,8 +6,8 @@ namespace BiasNotebooks.Variational;
 
 /// <summary>
 /// The observation term, ½ |W (h(x) + c(β) − y)|². With a model it is that of 4D-Var: x is the state at the start of
-/// the window, and the model carries it, corrected by η, to each observation. Without one it is that of 3D-Var: x is the
-/// state at the end, and an earlier observation sees the background of its own time plus the increment x − xᵇ.
+/// the window, and the model carries it, corrected by η, to each observation. Without one it is that of 3D-Var: x is
+/// the state at the end, and an earlier observation sees the background of its own time plus the increment x − xᵇ.
 /// </summary>
 internal sealed class ObservationTerm(
     ObservedWindow background, ObservationErrors errors, IDifferentiableModel? model = null, Window window = default)
@@ -15,7 +15,9 @@ internal sealed class ObservationTerm(
 {
     private ObservationSet Observed => background.Observations;
 
-    /// <summary>The state at the end of the window, and y − h(x) − c(β) for every observation, assimilated or not.</summary>
+    /// <summary>
+    /// The state at the end of the window, and y − h(x) − c(β) for every observation, assimilated or not.
+    /// </summary>
     public (double[] State, double[] Departures) Evaluate(Unknowns at)
     {
         CheckSizes(at);
@@ -60,7 +62,9 @@ internal sealed class ObservationTerm(
         return linear;
     }
 
-    /// <summary>Shows each observation the background of its own time, moved by the increment that leads to the state.</summary>
+    /// <summary>
+    /// Shows each observation the background of its own time, moved by the increment that leads to the state.
+    /// </summary>
     private void VisitWithIncrement(double[] state, Action<int, double[]> visit)
     {
         double[] then = background.State, moved = state;

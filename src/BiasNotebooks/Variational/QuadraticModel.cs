@@ -55,8 +55,8 @@ internal sealed class QuadraticModel
     }
 
     /// <summary>
-    /// An estimate of the inverse of the Hessian's diagonal. A bias coefficient is seen by every observation of its group,
-    /// so its curvature can exceed the state's by orders of magnitude; everything else keeps the value 1.
+    /// An estimate of the inverse of the Hessian's diagonal. A bias coefficient is seen by every observation of its
+    /// group, so its curvature can exceed the state's by orders of magnitude; everything else keeps the value 1.
     /// </summary>
     public double[] Preconditioner()
     {

@@ -11,7 +11,8 @@ public sealed record Unknowns(double[] State, double[] Coefficients, double[] Mo
 
     internal double[] this[int part] => part switch { 0 => State, 1 => Coefficients, _ => ModelBias };
 
-    internal Unknowns Zeros() => new(new double[State.Length], new double[Coefficients.Length], new double[ModelBias.Length]);
+    internal Unknowns Zeros() =>
+        new(new double[State.Length], new double[Coefficients.Length], new double[ModelBias.Length]);
 
     internal void Clear()
     {

@@ -5,11 +5,15 @@ using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Variational;
 
-/// <summary>One run of a <see cref="VariationalMethod"/>: it assembles and minimises the cost function of each window.</summary>
-internal sealed class VariationalAssimilation(VariationalMethod method, AssimilationSetup setup) : IAssimilation, IResumable
+/// <summary>
+/// One run of a <see cref="VariationalMethod"/>: it assembles and minimises the cost function of each window.
+/// </summary>
+internal sealed class VariationalAssimilation(VariationalMethod method, AssimilationSetup setup)
+    : IAssimilation, IResumable
 {
     private readonly Domain _domain = setup.Model.DomainOrRing();
-    private readonly IDifferentiableModel? _model = method.FourDimensional ? setup.Model.Differentiable("4D-Var") : null;
+    private readonly IDifferentiableModel? _model =
+        method.FourDimensional ? setup.Model.Differentiable("4D-Var") : null;
     private readonly CoefficientTerm _training = new(setup.Network.CoefficientCount);
     private Unknowns _estimate =
         new([.. setup.State], [.. setup.Coefficients], new double[method.ModelBiasCovariance?.Size ?? 0]);
@@ -21,7 +25,9 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
     public CycleEstimate Cycle(Window window, ObservationSet observations) =>
         Analyse(window, Forecast(window, observations, _estimate.ModelBias), method.BackgroundCovariance);
 
-    /// <summary>The forecast from the last analysis, and the correction that the last β gives its observations.</summary>
+    /// <summary>
+    /// The forecast from the last analysis, and the correction that the last β gives its observations.
+    /// </summary>
     public (ObservedWindow Background, double[] Corrections) Background(Window window, ObservationSet observations)
     {
         ObservedWindow background = Forecast(window, observations, _estimate.ModelBias);
@@ -40,7 +46,8 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         bool[] leftOut = [.. rejected];
         CoefficientTerm biasTerm = ConstraintsAndMatchups(background, leftOut);
         Minimum? fit = FitCoefficientsFirst(background, biasTerm, leftOut);
-        var observationTerm = new ObservationTerm(background, new ObservationErrors(observations, leftOut), _model, window);
+        var errors = new ObservationErrors(observations, leftOut);
+        var observationTerm = new ObservationTerm(background, errors, _model, window);
 
         // 4D-Var adjusts the state at the start of the window, and 3D-Var that at its end.
         double[] state = method.FourDimensional ? _estimate.State : background.State;
@@ -100,13 +107,16 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         term.AddConstraints(background, method.Constraints, leftOut);
         if (method.Matchups.Count > 0)
         {
-            term.AddMatchups(background, MatchupRule.MatchUnused(background.Observations, _domain, method.Matchups, leftOut));
+            var matchups = MatchupRule.MatchUnused(background.Observations, _domain, method.Matchups, leftOut);
+            term.AddMatchups(background, matchups);
         }
 
         return term;
     }
 
-    /// <summary>The fit of β that the offline and static schemes make before the state is analysed, if one is due.</summary>
+    /// <summary>
+    /// The fit of β that the offline and static schemes make before the state is analysed, if one is due.
+    /// </summary>
     private Minimum? FitCoefficientsFirst(ObservedWindow background, CoefficientTerm biasTerm, bool[] leftOut)
     {
         if (method.Correction == BiasCorrection.Offline)
@@ -131,7 +141,11 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
 
     private Minimum Fit(CoefficientTerm term)
     {
-        var cost = new CostFunction(_estimate) { CoefficientCovariance = setup.Network.CoefficientCovariance, Terms = [term] };
+        var cost = new CostFunction(_estimate)
+        {
+            CoefficientCovariance = setup.Network.CoefficientCovariance,
+            Terms = [term],
+        };
         return cost.Minimise(method.Minimiser);
     }
 }

@@ -12,14 +12,20 @@ public enum BiasCorrection
     /// <summary>The coefficients are fixed: at their initial values, or at their fit to a training period.</summary>
     Static,
 
-    /// <summary>In each cycle the coefficients are fitted first, to the background departures or, if there are matchup rules, to the matchups alone.</summary>
+    /// <summary>
+    /// In each cycle the coefficients are fitted first, to the background departures or, if there are matchup rules, to
+    /// the matchups alone.
+    /// </summary>
     Offline,
 
     /// <summary>Variational bias correction: the state and the coefficients are analysed together.</summary>
     VarBC,
 }
 
-/// <summary>Every variational method. Its settings choose the terms of one <see cref="CostFunction"/>; the default is bias-blind 3D-Var.</summary>
+/// <summary>
+/// Every variational method. Its settings choose the terms of one <see cref="CostFunction"/>; the default is bias-blind
+/// 3D-Var.
+/// </summary>
 /// <param name="BackgroundCovariance">B_x, which is the same in every cycle.</param>
 public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMethod, IMemoryUser
 {
@@ -35,19 +41,27 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
     /// <summary>Penalties on the size of groups' corrections. With VarBC they make constrained VarBC.</summary>
     public IReadOnlyList<BiasConstraint> Constraints { get; init; } = [];
 
-    /// <summary>The rules for making observations of the bias. An observation in a matchup is not also assimilated directly.</summary>
+    /// <summary>
+    /// The rules for making observations of the bias. An observation in a matchup is not also assimilated directly.
+    /// </summary>
     public IReadOnlyList<MatchupRule> Matchups { get; init; } = [];
 
-    /// <summary>Whether this is 4D-Var, which adjusts the state at the start of the window and needs a model with an adjoint.</summary>
+    /// <summary>
+    /// Whether this is 4D-Var, which adjusts the state at the start of the window and needs a model with an adjoint.
+    /// </summary>
     public bool FourDimensional { get; init; }
 
     /// <summary>
-    /// Q, which makes 4D-Var weak-constraint: it also estimates a model bias η, constant within the window and carried on to the next.
-    /// Q is the covariance of the error in that η, per unit time; Laloyaux's forcing is η times the time step.
+    /// Q, which makes 4D-Var weak-constraint: it also estimates a model bias η, constant within the window and carried
+    /// on to the next. Q is the covariance of the error in that η, per unit time; Laloyaux's forcing is η times the
+    /// time step.
     /// </summary>
     public Covariance? ModelBiasCovariance { get; init; }
 
-    /// <summary>Whether the forecast from each analysis, which is scored as the prior, is corrected by η. The analysis always is.</summary>
+    /// <summary>
+    /// Whether the forecast from each analysis, which is scored as the prior, is corrected by η. The analysis always
+    /// is.
+    /// </summary>
     public bool CorrectForecast { get; init; } = true;
 
     /// <summary>The settings of the minimisation.</summary>
@@ -78,7 +92,8 @@ public sealed record VariationalMethod(Covariance BackgroundCovariance) : IMetho
         bool isWeak = ModelBiasCovariance is not null;
         bool adapts = Correction is BiasCorrection.Offline or BiasCorrection.VarBC;
         Require.That(
-            FourDimensional || !isWeak, $"ModelBiasCovariance needs FourDimensional: only 4D-Var can see a model bias.");
+            FourDimensional || !isWeak,
+            $"ModelBiasCovariance needs FourDimensional: only 4D-Var can see a model bias.");
         Require.That(CorrectForecast || isWeak, $"CorrectForecast has no effect without a ModelBiasCovariance.");
         Require.That(
             TrainingCycles == 0 || Correction == BiasCorrection.Static, $"TrainingCycles needs the static correction.");

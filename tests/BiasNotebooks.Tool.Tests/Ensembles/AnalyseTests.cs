@@ -131,6 +131,7 @@ public sealed class AnalyseTests : AnalysisWorkspace
                 {
                     Coefficients = [.. state.Coefficients!.Select((beta, m) => (double[])[.. beta, 2 * (draw[m] - draw.Average())])],
                     InflationMeans = [.. state.InflationMeans!, state.InflationMeans!.Take(Size).Order().ElementAt(Size / 2)],
+                    VarianceCeilings = [.. state.VarianceCeilings ?? [], double.NaN],
                     InflationSds = [.. state.InflationSds!, state.InflationSds!.Take(Size).Order().ElementAt(Size / 2)],
                 };
             }
