@@ -32,6 +32,9 @@ internal sealed class Palette
         ["Model bias estimated"] = "#DDAA33",
         ["Both estimated"] = "#004488",
         ["Augmented EAKF"] = "#004488",
+        ["EAKF"] = "#AA4499",
+        ["LETKF"] = "#EE7733",
+        ["Hybrid"] = "#117733",
     };
 
     private readonly Dictionary<string, string> colours = new(StringComparer.OrdinalIgnoreCase);
