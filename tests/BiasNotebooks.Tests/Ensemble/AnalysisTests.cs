@@ -67,11 +67,23 @@ public class AnalysisTests
         Close(Dart.Rows("inflated_prior_ensemble.csv").SelectMany(m => m), DartMethod.Analyse(Prior, Circle, worthless).Members.SelectMany(m => m), 1e-10);
     }
 
-    [Fact]
-    public void GivenEquivalentsStandInForTheStencils()
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(-2, 5)]
+    public void GivenEquivalentsStandInForTheStencils(double scale, double offset)
     {
-        double[][] equivalents = [.. Prior.Members.Select(m => DartObservations.Select(o => o.Site.Stencil.Apply(m)).ToArray())];
-        Close(Dart.Rows("posterior_ensemble.csv").SelectMany(m => m), DartMethod.Analyse(Prior, Circle, DartObservations, equivalents).Members.SelectMany(m => m), 1e-10);
+        // An instrument that reports scale × h(x) + offset says the same of the state, and its stencils cannot tell.
+        double Reported(double value) => (scale * value) + offset;
+        Observation Rescaled(Observation each) =>
+            each with { Value = Reported(each.Value), ErrorVariance = scale * scale * each.ErrorVariance };
+        double[] EquivalentsOf(double[] member) =>
+            [.. DartObservations.Select(each => Reported(each.Site.Stencil.Apply(member)))];
+
+        var observations = new ObservationSet(Stations, DartObservations.Select(Rescaled));
+        double[][] equivalents = [.. Prior.Members.Select(EquivalentsOf)];
+        EnsembleState posterior = DartMethod.Analyse(Prior, Circle, observations, equivalents);
+        Close(Dart.Rows("posterior_ensemble.csv").SelectMany(m => m), posterior.Members.SelectMany(m => m), 1e-10);
+        Close(Dart.Column("inflation.csv", 3), posterior.InflationMeans!, 1e-10);
     }
 
     [Fact]
@@ -83,7 +95,8 @@ public class AnalysisTests
         rows.Rotate(new(1));
         rows.Store(0, members);
         Close(Covariance.SampleMatrix(Prior.Members), Covariance.SampleMatrix(members), 1e-12);
-        Assert.Equal(Prior.Members.Sum(m => m[0]), members.Sum(m => m[0]), 1e-12);
+        Assert.All(Enumerable.Range(0, 40), i =>
+            Assert.Equal(Prior.Members.Sum(m => m[i]), members.Sum(m => m[i]), 1e-12));
         Assert.True(Spans.Rms(Spans.Difference(members[0], Prior.Members[0])) > 0.1);
     }
 
