@@ -110,10 +110,11 @@ internal sealed partial class Fingerprint : IDisposable
         _holdsUsersCode = true;
         Add(CellNumber().Replace(type.Name, ""));
         bool isRuntimes = type.Namespace?.Split('.')[0] is "System" or "Microsoft" && value is not ITuple;
-        if (isRuntimes)
+        if (isRuntimes && !type.IsValueType)
         {
-            // Of the runtime's own types, only a collection's items say anything lasting.
-            Add((value as ICollection)?.Cast<object?>().ToArray());
+            // Of the runtime's own classes, only a collection's items say anything lasting.
+            bool isCollection = value is ICollection || type.GetInterfaces().Any(IsGenericCollection);
+            Add(isCollection ? ((IEnumerable)value).Cast<object?>().ToArray() : null);
             return;
         }
 
@@ -157,6 +158,9 @@ internal sealed partial class Fingerprint : IDisposable
     private static bool IsSetting(object? value) =>
         value is not null
         && (IsScalar(value) || value is double[] or int[] || CellNumber().IsMatch(value.GetType().Name));
+
+    private static bool IsGenericCollection(Type type) =>
+        type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyCollection<>);
 
     // The compiler makes a "<>z__" type for a collection expression.
     private static bool IsPlainList(Type type) =>
