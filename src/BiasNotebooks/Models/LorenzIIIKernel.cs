@@ -229,7 +229,8 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     /// <summary>
     /// K² times the tendency, and the Runge–Kutta sums, in one pass. [X,X]_K is the same mean as W, taken of
     /// W_{n−K} X_{n+K}. The two small-scale brackets merge into [Y, G]₁ with G = b² Y + c X. The next stage may
-    /// overwrite <paramref name="z"/>, because the points behind n that are still needed are carried in registers.
+    /// overwrite <paramref name="z"/>, because what is still needed of it is carried in registers. This pass runs
+    /// backwards and <see cref="Smooth"/> forwards, so that each starts on what the other left in the cache.
     /// </summary>
     [MethodImpl(Hot)]
     private void Combine<TForcing>(Vector<T>* z, Vector<T>* from, Vector<T>* to, double weight, double reach)
@@ -244,32 +245,33 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         Vector<T>* forcing = _forcing, state = _state, stage = _stage;
 
         // A uniform forcing costs nothing in the loop, as the running sum carries it.
+        nint last = _length - 1;
         Vector<T> sum = typeof(TForcing) == typeof(UniformForcing) ? kk * *forcing : default;
-        sum += k % 2 == 0 ? default : wLeaving[0] * xLeaving[0];
+        Vector<T>* wFirst = wLeaving + _length, xFirst = xLeaving + _length;
+        sum += k % 2 == 0 ? default : wFirst[0] * xFirst[0];
         for (nint j = k % 2; j < k; j += 2)
         {
-            sum += Fma(wLeaving[j], xLeaving[j], wLeaving[j + 1] * xLeaving[j + 1]);
+            sum += Fma(wFirst[j], xFirst[j], wFirst[j + 1] * xFirst[j + 1]);
         }
 
-        Vector<T> yBehind = z[-1] - x[-1], y = z[0] - x[0], g = Fma(bb, y, c * x[0]);
-        Vector<T> outflow = (z[-2] - x[-2]) * Fma(bb, yBehind, c * x[-1]);
+        Vector<T> y = z[last] - x[last], yBehind = z[last - 1] - x[last - 1], g = Fma(bb, y, c * x[last]);
+        Vector<T> gAhead = Fma(bb, z[last + 1] - x[last + 1], c * x[last + 1]);
 
         // n and nk count bytes, which spares the loop its index arithmetic.
-        nint end = _length * sizeof(Vector<T>);
-        for (nint n = 0, nk = k * sizeof(Vector<T>); n < end; n += sizeof(Vector<T>), nk += sizeof(Vector<T>))
+        nint size = sizeof(Vector<T>);
+        for (nint n = last * size, nk = (last + k) * size; n >= 0; n -= size, nk -= size)
         {
-            Vector<T> loss = Fma(*At(w, n), *At(w, nk), Fma(kk, *At(x, n), Fma(b, y, outflow)));
             Vector<T> change = Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
-            Vector<T> rate = Fma(half, change, sum - loss);
-            sum += change;
+            sum -= change;
+            Vector<T> gain = Fma(half, change, Fma(yBehind, gAhead, sum));
+            Vector<T> loss = Fma(*At(w, n), *At(w, nk), Fma(b, y, kk * *At(x, n)));
 
-            outflow = yBehind * g;
-            Vector<T> xAhead = At(x, n)[1];
-            Vector<T> yAhead = At(z, n)[1] - xAhead;
-            g = Fma(bb, yAhead, c * xAhead);
-            rate = Fma(yBehind, g, rate);
-            yBehind = y;
-            y = yAhead;
+            Vector<T> yFarBehind = At(z, n)[-2] - At(x, n)[-2];
+            gAhead = g;
+            g = Fma(bb, yBehind, c * At(x, n)[-1]);
+            Vector<T> rate = gain - Fma(yFarBehind, g, loss);
+            y = yBehind;
+            yBehind = yFarBehind;
             if (typeof(TForcing) == typeof(VaryingForcing))
             {
                 rate = Fma(kk, *At(forcing, n), rate);
