@@ -26,7 +26,7 @@ internal readonly record struct Part(int Index, int Count)
         return new((task.Index * rank.Count) + rank.Index, task.Count * rank.Count) { MayBeAlone = task.MayBeAlone || rank.MayBeAlone };
     }
 
-    /// <summary>The points to work on, in order. Others' shares start with the next, so that helpers seldom meet.</summary>
+    /// <summary>The points to work on, in order. Others' shares start with the next, so that two processes seldom meet.</summary>
     public IEnumerable<int> Points(int points)
     {
         var (index, count, mayBeAlone) = (Index, Count, MayBeAlone);
