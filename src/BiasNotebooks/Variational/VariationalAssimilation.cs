@@ -39,8 +39,9 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
     {
         ObservationSet observations = background.Observations;
         ObservedWindow prior = method.CorrectForecast ? background : Forecast(window, observations, modelBias: []);
-        double[] priorDepartures = prior.Departures(_estimate.Coefficients);
-        bool[] rejected = Screen(background);
+        double[] departures = background.Departures(_estimate.Coefficients);
+        double[] priorDepartures = method.CorrectForecast ? departures : prior.Departures(_estimate.Coefficients);
+        bool[] rejected = observations.Screen(departures);
 
         // An observation that goes into a matchup, or into the training, is not assimilated directly as well.
         bool[] leftOut = [.. rejected];
@@ -96,9 +97,6 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         bool correctBias = method.Correction != BiasCorrection.None;
         return ObservedWindow.Along(observations, setup.Model, window, _estimate.State, modelBias, correctBias);
     }
-
-    private bool[] Screen(ObservedWindow background) =>
-        background.Observations.Screen(background.Departures(_estimate.Coefficients));
 
     /// <summary>The term in β alone. The observations that go into matchups are marked as left out.</summary>
     private CoefficientTerm ConstraintsAndMatchups(ObservedWindow background, bool[] leftOut)
