@@ -36,7 +36,7 @@ public static class Table
     }
 
     /// <summary>The frame with each column of <see cref="Estimate"/>s as two of numbers: NAME, and its standard error NAME_se.</summary>
-    public static Frame<TRow, string> WithEstimatesSplit<TRow>(this Frame<TRow, string> frame)
+    private static Frame<TRow, string> WithEstimatesSplit<TRow>(this Frame<TRow, string> frame)
     {
         var split = Frame.CreateEmpty<TRow, string>().RealignRows(frame.RowKeys);
         foreach (var (name, type) in frame.ColumnKeys.Zip(frame.ColumnTypes))
