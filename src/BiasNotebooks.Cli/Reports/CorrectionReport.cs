@@ -21,7 +21,7 @@ internal static class CorrectionReport
 
     public static string Show(double value) => double.IsFinite(value) ? Text.Number(value) : "";
 
-    public static string Role(GroupSummary group) => group.IsAnchor ? "anchor" : group.IsAnchored ? "anchored" : "not anchored";
+    public static string Role(GroupSummary group) => group.IsAnchor ? "anchor" : group.IsAnchored ? "anchored" : group.IsPartlyAnchored ? "partly anchored" : "not anchored";
 
     private static string Body(CorrectionResult result)
     {
@@ -34,14 +34,15 @@ internal static class CorrectionReport
         {
             if (!double.IsNaN(result.Corrections[i]))
             {
-                start = table.Row(i).Time < start ? table.Row(i).Time : start;
-                drawn.GetValueOrDefault(table.Row(i).Group)?.Add(i);
+                start = table.Times[i] < start ? table.Times[i] : start;
+                drawn.GetValueOrDefault(table.GroupNames[table.Groups[i]])?.Add(i);
             }
         }
 
+        IReadOnlyList<string> files = Provenance.Of(table).Files;
         var html = new StringBuilder("<h1>Bias correction of departures</h1>");
-        html.Append(Paragraph($"{result.Groups.Sum(group => (long)group.Count):N0} departures from {CorrectionTables.Show(start)} to {CorrectionTables.Show(result.State.LastTime)}, "
-            + $"read from {string.Join(", ", table.Files.Take(5).Select(Path.GetFileName))}{(table.Files.Count > 5 ? $" and {table.Files.Count - 5} more" : "")}."));
+        html.Append(Paragraph($"{result.Groups.Sum(group => (long)group.Count):N0} departures from {TimeText.Show(start)} to {TimeText.Show(result.State.LastTime)}, "
+            + $"read from {string.Join(", ", files.Take(5).Select(Path.GetFileName))}{(files.Count > 5 ? $" and {files.Count - 5} more" : "")}."));
         html.AppendJoin("", result.Warnings.Select(warning => $"<blockquote><b>Warning.</b> {Escape(warning)}</blockquote>"));
         html.Append("<h2>Before and after</h2>").Append(Paragraph(
             "“After” uses each window's analysed coefficients. A small mean after correction shows that the fit is good, and not that the observations are now right: "
@@ -97,10 +98,10 @@ internal static class CorrectionReport
             }
         }
 
-        Against("time", days, i => (table.Row(i).Time - start).TotalDays, TimeBins);
+        Against("time", days, i => (table.Times[i] - start).TotalDays, TimeBins);
         foreach (var (k, column) in table.PredictorColumns.Index())
         {
-            Against(column, column, i => table.Predictors(i)[k], PredictorBins);
+            Against(column, column, i => table.Predictor(k)[i], PredictorBins);
         }
 
         return panels.Chunk(6).Select(some => some.Length == 1 ? some[0] : Figure.Panels(2, some));

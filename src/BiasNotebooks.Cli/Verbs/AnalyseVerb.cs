@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using BiasNotebooks.Data;
 using BiasNotebooks.Ensemble;
+using static BiasNotebooks.Data.InputFile;
 
 namespace BiasNotebooks.Cli.Verbs;
 
@@ -12,11 +13,23 @@ internal static class AnalyseVerb
 
     public static Verb Create()
     {
-        Option<string> ensemble = PathOption("--ensemble", "The prior ensemble: a row for each member, a column for each variable.", required: true);
-        Option<string> observations = PathOption("--observations", "A table with the columns location, value, variance and optionally group.", required: true);
+        var ensemble = new Option<string[]>("--ensemble")
+        {
+            Description = "The prior ensemble: text with a row for each member, netCDF with a member dimension, or a netCDF file for each member.",
+            HelpName = "F",
+            Required = true,
+            AllowMultipleArgumentsPerToken = true,
+            Validators = { result => Check(result, result.Tokens.All(token => token.Value != ""), "--ensemble needs a name, but is empty.") },
+        };
+        var variables = new Option<string[]>("--variable") { Description = "A netCDF variable of the state. May be repeated. [default: all that differ between members]", HelpName = "NAME" };
+        var window = new Option<string>("--window") { Description = "Take a DART sequence's observations from this span, such as 6h, centred on the analysis.", HelpName = "TIME" };
+        var time = new Option<string>("--time") { Description = "The time of the analysis. [default: a netCDF ensemble's]", HelpName = "DATE" };
+        Option<string[]> missing = TextFormatOptions.MissingOption();
+        Option<double?> screen = Positive("--screen", "K", "Reject observations more than K sds from the ensemble's mean; 5 is usual. [default: none]");
+        Option<string> observations = PathOption("--observations", "A table with the columns location, value, variance and optionally group; or DART's obs_seq.out.", required: true);
         Option<double?> halfWidth = Number("--half-width", "W", "The localization half-width: a fraction of the ring, in the coordinates' units, or in km for latitude and longitude.", "positive", v => v > 0);
         halfWidth.Required = true;
-        Option<string> folder = PathOption("--out", "The folder for posterior_ensemble.csv, inflation.csv, analysis.json and any bias.json.", required: true);
+        Option<string> folder = PathOption("--out", "The folder for the posterior, inflation.csv, analysis.json and any bias.json.", required: true);
         folder.HelpName = "DIR";
         var filter = new Option<string>("--filter") { Description = "The filter.", DefaultValueFactory = _ => "eakf" };
         filter.AcceptOnlyFromAmong("eakf", "letkf");
@@ -40,9 +53,11 @@ internal static class AnalyseVerb
             "Make one EAKF or LETKF analysis of an ensemble held in files, so that a model in any language can cycle with it.",
             "biasnb analyse --ensemble data/samples/ensemble/prior_ensemble.csv --observations data/samples/ensemble/observations.csv --half-width 0.1 --out results/cycle1",
             "biasnb analyse --ensemble prior.csv --observations obs.csv --half-width 0.1 --inflation cycle1/inflation.csv --damping 0.9 --estimate-bias satellite --bias cycle1/bias.json --out cycle2",
-            "biasnb analyse --ensemble prior.csv --observations obs.csv --coordinates grid.csv --equivalents hx.csv --half-width 500 --out cycle1 --json")
+            "biasnb analyse --ensemble prior.csv --observations obs.csv --coordinates grid.csv --equivalents hx.csv --half-width 500 --out cycle1 --json",
+            "biasnb analyse --ensemble filter_input.nc --observations obs_seq.out --window 0 --half-width 0.1 --out cycle1")
         {
-            ensemble, observations, halfWidth, folder, filter, relax, inflation, damping, lower, upper, sdLower, coordinates, equivalents, estimate, bias, variance, floor, seed, json,
+            ensemble, observations, halfWidth, folder, filter, relax, inflation, damping, lower, upper, sdLower, coordinates, equivalents, estimate, bias, variance, floor, seed,
+            variables, window, time, missing, screen, json,
         };
         var format = new TextFormatOptions();
         format.AddTo(verb);
@@ -80,8 +95,15 @@ internal static class AnalyseVerb
                 throw new InputException(FormattableString.Invariant($"--inflation-lower, {rules.LowerBound}, is above --inflation-upper, {rules.UpperBound}."));
             }
 
-            var analysis = new FileAnalysis(parsed.GetRequiredValue(ensemble), parsed.GetRequiredValue(observations), parsed.GetRequiredValue(halfWidth)!.Value)
+            string[] members = parsed.GetRequiredValue(ensemble);
+            var analysis = new FileAnalysis(members[0], parsed.GetRequiredValue(observations), parsed.GetRequiredValue(halfWidth)!.Value)
             {
+                OtherMemberFiles = members[1..],
+                Variables = parsed.GetValue(variables) ?? [],
+                Window = Flags.Duration(parsed, window),
+                Time = Flags.Time(parsed, time),
+                Missing = parsed.GetValue(missing) ?? [],
+                Screen = parsed.GetValue(screen),
                 Update = parsed.GetValue(filter) == "letkf" ? EnsembleUpdate.Letkf : EnsembleUpdate.Eakf,
                 RelaxToPriorSpread = parsed.GetValue(relax) ?? 0,
                 InflationFile = parsed.GetValue(inflation),
@@ -103,12 +125,14 @@ internal static class AnalyseVerb
             TextWriter output = parsed.InvocationConfiguration.Output, log = parsed.InvocationConfiguration.Error;
             Action<TextWriter, AnalysisSummary> print = parsed.GetValue(json) ? Verb.WriteJson : PrintTables;
             print(output, summary);
-            log.WriteLine($"Wrote {string.Join(", ", summary.Files)} to {parsed.GetValue(folder)}.");
+            IEnumerable<string> written = summary.Files.Count > 8 ? [summary.Files[0], "…", .. summary.Files.TakeLast(4)] : summary.Files;
+            log.WriteLine($"Wrote {string.Join(", ", written)} to {parsed.GetValue(folder)}.");
             foreach (string note in summary.Notes)
             {
                 log.WriteLine($"note: {Printable(note)}");
             }
 
+            summary.Warnings.ToList().ForEach(warning => log.WriteLine($"warning: {Printable(warning)}"));
             return ExitCode.Success;
         }, cancellation));
         return verb;
@@ -147,8 +171,6 @@ internal static class AnalyseVerb
             result.AddError(otherwise);
         }
     }
-
-    private static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? ' ' : letter));
 
     private static void PrintTables(TextWriter output, AnalysisSummary summary)
     {

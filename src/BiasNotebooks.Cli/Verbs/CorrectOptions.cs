@@ -1,20 +1,22 @@
 using System.CommandLine;
 using System.Globalization;
-using System.Text.RegularExpressions;
 using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
+using BiasNotebooks.Observations;
 using BiasNotebooks.Variational;
+using static BiasNotebooks.Cli.Verbs.Flags;
 
 namespace BiasNotebooks.Cli.Verbs;
 
 /// <summary>The flags of <c>biasnb correct</c> that say how to read and how to estimate, and the settings that they make.</summary>
-internal sealed partial class CorrectOptions
+internal sealed class CorrectOptions
 {
     private const double ReferenceDistance = 25;
     private readonly List<Option> _all = [];
     private readonly TextFormatOptions _format = new();
-    private readonly Option<string[]> _groupBy, _predictors, _anchors, _constraints, _references, _referenceColumns, _columns, _keep, _only;
-    private readonly Option<string> _window, _offset, _memory, _backgroundSd, _halfWidth, _matchDistance, _matchTime, _level, _errorSd, _timeUnit;
+    private readonly Option<string[]> _groupBy, _predictors, _anchors, _constraints, _references, _referenceColumns, _columns, _keep, _only, _missing;
+    private readonly Option<string> _window, _offset, _memory, _backgroundSd, _halfWidth, _matchDistance, _matchTime, _level, _errorSd, _timeUnit, _timeOrigin, _screen, _huber;
+    private readonly Option<bool> _radians, _degrees;
 
     public CorrectOptions()
     {
@@ -24,7 +26,7 @@ internal sealed partial class CorrectOptions
         _memory = Add<string>("--memory", "TIME", "The age at which a departure's weight has fallen to 1/e; 0 and forever are allowed. [default: ten windows]");
         _predictors = Add<string[]>("--predictor", "[GROUP=]COLUMN[:DEGREE[:LOW:HIGH]]", "A predictor besides the constant, or its Legendre polynomials. May be repeated.");
         _anchors = Add<string[]>("--anchor", "GROUP", "A group taken to be unbiased; * stands for any text. May be repeated.");
-        _constraints = Add<string[]>("--constrain", "[GROUP=]ALPHA[:BIAS[:SD]]", "Hold the correction near an expected bias (default 0), as constrained VarBC does. May be repeated.");
+        _constraints = Add<string[]>("--constrain", "[GROUP=]ALPHA[:BIAS[:SD]]", "Hold the correction near an expected bias (default 0), as constrained VarBC does. May be repeated; the closest name applies.");
         _backgroundSd = Add<string>("--background-sd", "SD", "The sd of the background's error. With --half-width, anchors act on their neighbours.");
         _halfWidth = Add<string>("--half-width", "KM", "Half the distance at which background errors become uncorrelated.");
         _matchDistance = Add<string>("--match-distance", "KM", $"Pair observations with anchors or reference observations this near. [default with --reference: {ReferenceDistance}]");
@@ -37,6 +39,12 @@ internal sealed partial class CorrectOptions
         _only = Add<string[]>("--only", "GROUP", "Use only this group; * stands for any text. May be repeated.");
         _errorSd = Add<string>("--error-sd", "SD", "The observation error sd of rows that have none.");
         _timeUnit = Add<string>("--time-unit", "TIME", "What a time that is a plain number counts, such as 1h.");
+        _timeOrigin = Add<string>("--time-origin", "DATE", "The time from which such numbers count; 1899-12-30 for a spreadsheet's days. [default: 1970-01-01]");
+        _all.Add(_missing = TextFormatOptions.MissingOption());
+        _radians = Add<bool>("--radians", null, "Latitude and longitude are in radians.");
+        _degrees = Add<bool>("--degrees", null, "They are in degrees, though an ODB file's are all small enough to be radians.");
+        _screen = Add<string>("--screen", "K", "Reject departures more than K robust sds from the current correction; 5 is usual. [default: none]");
+        _huber = Add<string>("--huber", "K", "Down-weight departures beyond K robust sds; 1.5 is usual. [default: none]");
     }
 
     public void AddTo(Command command)
@@ -48,7 +56,7 @@ internal sealed partial class CorrectOptions
     /// <summary>Adds only the flags that say how to read a file.</summary>
     public void AddReadingTo(Command command)
     {
-        Array.ForEach<Option>([_groupBy, _columns, _keep, _timeUnit], command.Options.Add);
+        Array.ForEach<Option>([_groupBy, _columns, _keep, _timeUnit, _timeOrigin, _missing, _radians, _degrees], command.Options.Add);
         _format.AddTo(command);
     }
 
@@ -59,6 +67,9 @@ internal sealed partial class CorrectOptions
         GroupBy = Items(parsed, _groupBy),
         Keep = Items(parsed, _keep),
         TimeUnit = Duration(parsed, _timeUnit),
+        TimeOrigin = Time(parsed, _timeOrigin),
+        Missing = parsed.GetValue(_missing) ?? [],
+        Radians = Either(parsed, _radians, _degrees),
         Format = _format.Read(parsed),
         Cancellation = cancellation,
     };
@@ -81,6 +92,8 @@ internal sealed partial class CorrectOptions
                 _ => throw new InputException("--background-sd and --half-width go together."),
             },
             Matchups = References(parsed).Length == 0 ? Limits(parsed, null) : null,
+            Screen = Number(parsed, _screen),
+            Huber = Number(parsed, _huber),
         };
         return settings with { Window = Duration(parsed, _window) ?? settings.Window };
     }
@@ -100,36 +113,14 @@ internal sealed partial class CorrectOptions
         DepartureTable table = file.Read(paths);
         if (only.Length > 0)
         {
-            (int all, table) = (table.Count, table.Only(row => only.Any(name => DepartureCorrection.Names(name, row.Group))));
-            table.Skip("not named by --only", all - table.Count);
+            HashSet<string> wanted = [.. table.GroupNames.Where(group => only.Any(name => GroupName.Covers(name, group)))];
+            (int all, table) = (table.Count, table.Only(row => wanted.Contains(row.Group)));
+            table.Notes.Skip("not named by --only", all - table.Count);
         }
 
         return references.Length == 0 ? table : ReferenceMatchups.Match(
             table, (file with { Columns = Roles(parsed, _referenceColumns), GroupBy = ["none"], Predictors = [] }).Read(references), Limits(parsed, ReferenceDistance)!, settings);
     }
-
-    [GeneratedRegex(@"^\s*(\d+(?:\.\d+)?)\s*(s|min|h|d|w)(?:ec|econd|ute|r|our|ay|eek)?s?\s*$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ECMAScript)]
-    private static partial Regex DurationText();
-
-    private static TimeSpan? Duration(ParseResult parsed, Option<string> option)
-    {
-        if (parsed.GetValue(option) is not { } text)
-        {
-            return null;
-        }
-
-        Match match = DurationText().Match(text == "0" ? "0s" : text);
-        double seconds = !match.Success ? double.NaN : double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
-            * match.Groups[2].Value.ToUpperInvariant() switch { "S" => 1, "MIN" => 60, "H" => 3600, "D" => 86400, _ => 7 * 86400 };
-        return seconds <= 36600.0 * 86400 ? TimeSpan.FromTicks((long)Math.Round(seconds * TimeSpan.TicksPerSecond))
-            : throw new InputException($"{option.Name} needs a time with its unit, such as 30min, 6h or 1d, of at most 100 years, but is '{text}'.");
-    }
-
-    private static double? Number(ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } text ? Number(text, option.Name) : null;
-
-    private static double Number(string text, string flag) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
-        ? number
-        : throw new InputException($"{flag}: '{text}' is not a number.");
 
     private static string[] Items(ParseResult parsed, Option<string[]> option) =>
         [.. (parsed.GetValue(option) ?? []).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))];
@@ -180,7 +171,7 @@ internal sealed partial class CorrectOptions
         _ => throw new InputException("--match-time needs --match-distance or --reference."),
     };
 
-    private Option<T> Add<T>(string name, string helpName, string description)
+    private Option<T> Add<T>(string name, string? helpName, string description)
     {
         var option = new Option<T>(name) { HelpName = helpName, Description = description };
         _all.Add(option);

@@ -82,6 +82,7 @@ internal static class CorrectVerb
                 MeanAfter = Finite(g.MeanAfter),
                 SdAfter = Finite(g.SdAfter),
                 Role = Role(g),
+                ModelBiasShare = Finite(g.ModelBiasShare),
                 Coefficients = latest[g.Name].Select(c => new { c.Predictor, Value = Finite(c.Value), Sd = Finite(c.Sd) }),
                 DesroziersObservationSd = Finite(g.DesroziersObservationSd),
                 DesroziersBackgroundSd = Finite(g.DesroziersBackgroundSd),

@@ -36,7 +36,7 @@ internal static partial class InspectVerb
                 report.Print(parsed.InvocationConfiguration.Output);
             }
 
-            table.Warnings.ForEach(warning => parsed.InvocationConfiguration.Error.WriteLine("warning: " + warning));
+            table.Notes.Warnings.ForEach(warning => parsed.InvocationConfiguration.Error.WriteLine("warning: " + warning));
             return ExitCode.Success;
         }, cancellation));
         return verb;
@@ -82,12 +82,12 @@ internal static partial class InspectVerb
                 new(name, of.Count, ResultTables.Finite(of.Mean), ResultTables.Finite(of.StandardDeviation));
 
             bool hasTimes = table.Count > 0 && file.Roles.Keys.Intersect(["time", "date", "cycle"]).Any();
-            string? first = hasTimes ? CorrectionTables.Show(table.Min(row => row.Time)) : null;
-            string? last = hasTimes ? CorrectionTables.Show(table.Max(row => row.Time)) : null;
+            string? first = hasTimes ? TimeText.Show(table.Min(row => row.Time)) : null;
+            string? last = hasTimes ? TimeText.Show(table.Max(row => row.Time)) : null;
             Group[] summaries = [.. groups.Select(group => Summary(group.Key, group.Value))];
             Array.Sort(summaries, (a, b) => string.CompareOrdinal(SortKey(a.Name), SortKey(b.Name)));
             return new(
-                file.Container, file.Convention, file.Rows, file.Roles, file.Columns, first, last, summaries, table.Skipped, table.Warnings);
+                file.Container, file.Convention, file.Rows, file.Roles, file.Columns, first, last, summaries, table.Notes.Skipped, table.Notes.Warnings);
         }
 
         public void Print(TextWriter output)

@@ -19,12 +19,11 @@ internal sealed class TextFormatOptions
         }
     }
 
-    public TextFormat Read(ParseResult parsed) => new() { DayFirst = Either(parsed, dayFirst, monthFirst), DecimalComma = Either(parsed, decimalComma, decimalPoint) };
+    public TextFormat Read(ParseResult parsed) => new() { DayFirst = Flags.Either(parsed, dayFirst, monthFirst), DecimalComma = Flags.Either(parsed, decimalComma, decimalPoint) };
 
-    private static bool? Either(ParseResult parsed, Option<bool> yes, Option<bool> no) => (parsed.GetValue(yes), parsed.GetValue(no)) switch
+    public static Option<string[]> MissingOption() => new("--missing")
     {
-        (true, true) => throw new InputException($"{yes.Name} and {no.Name} contradict each other. Give one."),
-        (false, false) => null,
-        (var value, _) => value,
+        HelpName = "VALUE",
+        Description = "A number or word that marks a missing value. Usual fills such as -999 are found without it, unless it is none. May be repeated.",
     };
 }

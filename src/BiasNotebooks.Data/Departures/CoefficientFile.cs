@@ -9,7 +9,7 @@ namespace BiasNotebooks.Data;
 public static class CoefficientFile
 {
     private const string Format = "biasnb-coefficients";
-    private const int Version = 1;
+    private const int Version = 2;
 
     private static readonly JsonSerializerOptions Style = new()
     {
@@ -21,9 +21,19 @@ public static class CoefficientFile
 
     /// <summary>Writes where a run stopped.</summary>
     public static void Save(string path, CorrectionState state) => AtomicFile.Write(path, stream =>
-        JsonSerializer.Serialize(stream, new Contents(Format, Version, Checksum(state.Progress), state.Progress), Style));
+    {
+        byte[] json = JsonSerializer.SerializeToUtf8Bytes(state.Progress, Style);
+        using var writer = new Utf8JsonWriter(stream);
+        writer.WriteStartObject();
+        writer.WriteString("format", Format);
+        writer.WriteNumber("version", Version);
+        writer.WriteString("checksum", Checksum(json));
+        writer.WritePropertyName("state");
+        writer.WriteRawValue(json, skipInputValidation: true);
+        writer.WriteEndObject();
+    });
 
-    /// <summary>Reads what <see cref="Save"/> wrote. A file that is missing, cut short, edited or of another version is refused.</summary>
+    /// <summary>Reads what <see cref="Save"/> wrote, in this release or an earlier. A file that is missing, cut short, edited or of a later version is refused.</summary>
     public static CorrectionState Load(string path)
     {
         if (!File.Exists(path))
@@ -35,17 +45,22 @@ public static class CoefficientFile
         {
             byte[] json = File.ReadAllBytes(path);
             var heading = JsonSerializer.Deserialize<Heading>(json, Style);
-            if (heading is not { Format: Format, Version: Version })
+            if (heading is not { Format: Format, Version: >= 1 and <= Version })
             {
                 throw new InputException(heading?.Format == Format
-                    ? $"{path}: this coefficient file has version {heading.Version}, but only version {Version} can be read."
+                    ? $"{path}: this coefficient file has version {heading.Version}, but only versions up to {Version} can be read."
                     : $"{path}: this is not a coefficient file of biasnb correct.");
             }
 
             Contents contents = JsonSerializer.Deserialize<Contents>(json, Style)!;
-            return contents.Checksum == Checksum(contents.State)
-                ? new(contents.State) { Name = path }
-                : throw new InputException($"{path}: the coefficient file has been changed since it was written: its checksum is wrong.");
+            byte[] state = Compact(contents.State);
+            if (contents.Checksum != Checksum(state))
+            {
+                throw new InputException($"{path}: the coefficient file has been changed since it was written: its checksum is wrong.");
+            }
+
+            Progress progress = JsonSerializer.Deserialize<Progress>(state, Style) ?? throw new JsonException();
+            return new(contents.Version == 1 ? FromVersion1(progress) : progress) { Name = path };
         }
         catch (JsonException error)
         {
@@ -53,11 +68,31 @@ public static class CoefficientFile
         }
     }
 
-    private static string Checksum(Progress progress) => Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(progress, Style)));
+    private static string Checksum(byte[] json) => Convert.ToHexStringLower(SHA256.HashData(json));
+
+    /// <summary>The stored text, without any spaces that an editor has put between its values.</summary>
+    private static byte[] Compact(JsonElement state) => JsonSerializer.SerializeToUtf8Bytes(state);
+
+    /// <summary>Version 1 does not say how well anchors held its sums, so they count as holding all the model's bias until they fade.</summary>
+    private static Progress FromVersion1(Progress progress)
+    {
+        foreach (Block block in progress.Blocks)
+        {
+            block.Data.Uniform = new double[block.Data.Vector.Length];
+        }
+
+        foreach (GroupPlace place in progress.Groups)
+        {
+            NormalEquations sums = progress.Blocks[place.Block].Data;
+            Spans.AddScaled(sums.Uniform, 1, sums.Matrix.AsSpan(place.First * sums.Vector.Length, sums.Vector.Length));
+        }
+
+        return progress;
+    }
 
     private sealed record Heading(string? Format = null, int? Version = null);
 
-    private sealed record Contents(string Format, int Version, string Checksum, Progress State);
+    private sealed record Contents(string Format, int Version, string Checksum, JsonElement State);
 
     private sealed class UnknownAsNull : JsonConverter<double>
     {

@@ -18,7 +18,7 @@ internal sealed class DepartureColumns
         ["applied"] = "biascorr_fg|biascorr",
         ["error"] = "final_obs_error|error error_sd obs_error obs_error_sd observation_error obs_err obs_sd error_std|sd sigma sigma_o std err uncertainty",
         ["variance"] = "error_variance obs_error_variance obs_err_var|variance",
-        ["qc"] = "dart_quality_control|datum_status.active|datum_status|qc flag qc_flag quality_flag quality quality_level",
+        ["qc"] = "qc flag qc_flag quality_flag quality",
         ["latitude"] = "latitude lat",
         ["longitude"] = "longitude lon long",
         ["x"] = "x",
@@ -29,42 +29,49 @@ internal sealed class DepartureColumns
     private readonly Rows _rows;
     private readonly Dictionary<string, int> _mapped = new(StringComparer.OrdinalIgnoreCase);
 
-    public DepartureColumns(Rows rows, Convention convention, IReadOnlyDictionary<string, string> mapping)
+    public DepartureColumns(Rows rows, Convention convention, IReadOnlyDictionary<string, string> mapping, FillValues fills)
     {
-        (_rows, Convention) = (rows, convention);
+        (_rows, Convention, Fills) = (rows, convention, fills);
         foreach (var (role, name) in mapping)
         {
             _mapped[role] = !Names.ContainsKey(role) ? throw new InputException($"--column {role}={name}: there is no such role. The roles are {string.Join(", ", Names.Keys)}.")
-                : name.Equals("none", StringComparison.OrdinalIgnoreCase) ? -1 : Require(name);
+                : name.Equals("none", StringComparison.OrdinalIgnoreCase) ? -1 : rows.Require(name);
         }
     }
 
     public Convention Convention { get; }
 
+    public FillValues Fills { get; }
+
     /// <summary>The column that each role was found in, for those that were looked for.</summary>
     public OrderedDictionary<string, string> Found { get; } = [];
 
     /// <summary>The column in a role, or −1.</summary>
-    public int this[string role]
-    {
-        get
-        {
-            int column = ColumnFor(role);
-            if (column >= 0)
-            {
-                Found[role] = _rows.Columns[column];
-            }
+    public int this[string role] => Resolve(role, otherwise: -1);
 
-            return column;
+    /// <summary>The column in a role, or another if the file has none and the user has not spoken.</summary>
+    public int Resolve(string role, int otherwise)
+    {
+        int column = ColumnFor(role) is var found && (found >= 0 || IsMapped(role)) ? found : otherwise;
+        if (column >= 0)
+        {
+            Found[role] = _rows.Columns[column];
         }
+
+        return column;
     }
 
     /// <summary>Whether a column is the one with this usual name.</summary>
-    public bool Is(int column, string name) => column >= 0 && column == _rows.Find(name);
+    public bool Is(int column, string? name) => column >= 0 && name is not null && column == _rows.Find(name);
 
-    public int Require(string name) => _rows.Find(name) is >= 0 and var column ? column : throw Lacks($"there is no column named {InputFile.Quote(name)}.");
+    /// <summary>Whether the user has chosen a role's column, or said that it has none.</summary>
+    public bool IsMapped(string role) => _mapped.ContainsKey(role);
 
-    public InputException Lacks(string problem) => new($"{_rows.Path}: {problem} The columns are {List(Enumerable.Range(0, _rows.Columns.Count).Take(40), ", ")}.");
+    /// <summary>The column of the first of these names that the file has and the user has given no role, or −1.</summary>
+    public int First(string[] names) => Present(string.Join(' ', names)).FirstOrDefault(-1);
+
+    /// <summary>A column, or −1, as numbers without fills.</summary>
+    public NumberColumn Numbers(int column, FillColumn.Kind kind = FillColumn.Kind.Quantity) => NumberColumn.Of(_rows, column, Fills, kind);
 
     /// <summary>The columns to group by when none are named.</summary>
     public int[] UsualGroups()
@@ -78,8 +85,11 @@ internal sealed class DepartureColumns
     public int[] PossibleGroups() => Convention.Roles is null ? Present(Names["group"].Replace('|', ' ')) : [];
 
     /// <summary>The columns that have no usual name, of which ERDDAP's tables have one: the value.</summary>
-    public int[] Unrecognised() =>
-        [.. Enumerable.Range(0, _rows.Columns.Count).Except(Present(string.Join(' ', Names.Values).Replace('|', ' ') + " altitude depth zlev")).Except(_mapped.Values)];
+    public int[] Unrecognised()
+    {
+        string[] known = [.. Names.Values, .. Convention.Flags.SelectMany(flag => flag.Names), "altitude depth zlev"];
+        return [.. Enumerable.Range(0, _rows.Columns.Count).Except(Present(string.Join(' ', known).Replace('|', ' '))).Except(_mapped.Values)];
+    }
 
     public string List(IEnumerable<int> columns, string separator) => string.Join(separator, columns.Select(column => InputFile.Quote(_rows.Columns[column])));
 
@@ -88,6 +98,11 @@ internal sealed class DepartureColumns
         if (_mapped.TryGetValue(role, out int mapped))
         {
             return mapped;
+        }
+
+        if (First(Convention.Names.GetValueOrDefault(role, [])) is >= 0 and var own)
+        {
+            return own;
         }
 
         if (Convention.Roles is { } roles)
@@ -107,5 +122,5 @@ internal sealed class DepartureColumns
         throw new InputException($"{_rows.Path}: the {role} could be in {List(found, " or ")}. {advice}");
     }
 
-    private int[] Present(string names) => [.. names.Split(' ').Select(_rows.Find).Where(column => column >= 0 && !_mapped.ContainsValue(column)).Distinct()];
+    private int[] Present(string names) => [.. names.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(_rows.Find).Where(column => column >= 0 && !_mapped.ContainsValue(column)).Distinct()];
 }

@@ -28,6 +28,18 @@ public sealed record DepartureFile
     /// <summary>What a time that is a plain number counts, from 1970 or from the row's date.</summary>
     public TimeSpan? TimeUnit { get; init => field = value <= TimeSpan.Zero ? throw Require.Error($"The time unit must be positive.") : value; }
 
+    /// <summary>The time from which such numbers count, in UTC. Spreadsheets count days from 30 December 1899.</summary>
+    public DateTime? TimeOrigin { get; init; }
+
+    /// <summary>
+    /// Numbers or words that mark a missing value, besides the usual fills such as −999, which are found where they lie
+    /// far from the rest of their column. "none" stops that search.
+    /// </summary>
+    public IReadOnlyList<string> Missing { get; init; } = [];
+
+    /// <summary>Whether latitude and longitude are in radians. The default is degrees, unless an ODB file leaves that in doubt.</summary>
+    public bool? Radians { get; init; }
+
     /// <summary>Whether to read observations alone, for <see cref="ReferenceMatchups"/>. Their departures are then 0.</summary>
     public bool ObservationsOnly { get; init; }
 
@@ -63,21 +75,30 @@ public sealed record DepartureFile
             ["observation"] = Column(i => table[i].Observation),
             ["error_sd"] = Column(i => table[i].ErrorSd),
             ["applied_correction"] = Column(i => table[i].AppliedCorrection),
-            [table.Domain == DepartureReader.Earth ? "longitude" : "x"] = Column(i => table[i].Location.X),
-            [table.Domain == DepartureReader.Earth ? "latitude" : "y"] = Column(i => table[i].Location.Y),
+            [table.Domain == RowPlaces.Earth ? "longitude" : "x"] = Column(i => table[i].Location.X),
+            [table.Domain == RowPlaces.Earth ? "latitude" : "y"] = Column(i => table[i].Location.Y),
         };
         foreach (var (k, name) in table.PredictorColumns.Index())
         {
-            columns.TryAdd(name, Column(i => table.Predictors(i)[k]));
+            columns.TryAdd(name, Column(i => table.Predictor(k)[i]));
         }
 
         return new Frame<int, string>(columns.Keys, columns.Values);
     }
 
     /// <summary>Reads files, and says what each was taken to be.</summary>
-    internal (DepartureTable Table, IReadOnlyList<FileDescription> Files) Describe(IEnumerable<string> paths)
+    internal DescribedTable Describe(IEnumerable<string> paths)
+    {
+        string[] files = [.. paths];
+        Require.That(TimeOrigin is null || TimeUnit is not null, $"A time origin needs a time unit, as in --time-unit 1d.");
+        return FillValues.Read(Missing, fills => Describe(files, fills));
+    }
+
+    private DescribedTable Describe(string[] paths, FillValues fills)
     {
         var table = new DepartureTable([.. Predictors.Distinct(StringComparer.OrdinalIgnoreCase)]);
+        var provenance = new Provenance();
+        table.Notes.Source = provenance;
         List<FileDescription> files = [];
         HashSet<string> seen = [];
         foreach (string path in paths)
@@ -89,17 +110,22 @@ public sealed record DepartureFile
                 throw new InputException($"{path}: the file is given twice, and its rows would count twice.");
             }
 
-            table.Files.Add(path);
+            provenance.Begin(path);
             if (rows.IsEmpty)
             {
-                table.Warn($"{path} has no observations.");
+                table.Notes.Warn($"{path} has no observations.");
             }
 
             files.Add(rows.IsEmpty
                 ? new FileDescription(rows.Container, convention.Name, Rows: 0)
-                : new DepartureReader(rows, convention, this, table).Read());
+                : new DepartureReader(rows, new DepartureColumns(rows, convention, Columns, fills), this, table).Read());
         }
 
-        return (table, files);
+        if (fills.Warning is { } warning)
+        {
+            table.Notes.Warn(warning);
+        }
+
+        return new(table, files);
     }
 }

@@ -1,4 +1,9 @@
+using BiasNotebooks.Correction;
+
 namespace BiasNotebooks.Data;
+
+/// <summary>The departures of some files, and what each file was taken to be.</summary>
+internal sealed record DescribedTable(DepartureTable Table, IReadOnlyList<FileDescription> Files);
 
 /// <summary>What a file of departures was taken to be.</summary>
 /// <param name="Container">Its kind, such as "netCDF-4".</param>

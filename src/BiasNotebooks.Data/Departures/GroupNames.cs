@@ -1,51 +1,73 @@
 using System.Buffers;
 using System.Globalization;
 using BiasNotebooks.Correction;
+using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Data;
 
 /// <summary>A column, or its bands of some width: "pressure" or "pressure:100".</summary>
-internal readonly record struct BandedColumn(int Column, double? Width = null)
+internal sealed class BandedColumn(Rows rows, DepartureColumns columns, int column, double? width = null)
 {
+    private NumberColumn? _numbers;
+
+    public int Column => column;
+
+    public double? Width => width;
+
+    /// <summary>The column's name, without the table that ODB puts after it.</summary>
+    public string Label { get; } = rows.Columns[column].Split('@')[0];
+
+    public string Description => Label + (width is null ? "" : FormattableString.Invariant($":{width}"));
+
     public static BandedColumn Parse(string text, Rows rows, DepartureColumns columns)
     {
         int colon = text.LastIndexOf(':');
-        return colon < 0 || rows.Find(text.Trim()) >= 0 ? new(columns.Require(text.Trim()))
-            : double.TryParse(text.AsSpan(colon + 1), NumberStyles.Float, CultureInfo.InvariantCulture, out double width) && width > 0 && double.IsFinite(width)
-                ? new(columns.Require(text[..colon].Trim()), width)
-                : throw new InputException($"{InputFile.Quote(text)}: the width of a band must be a positive number, as in pressure:100.");
+        if (colon < 0 || rows.Find(text.Trim()) >= 0)
+        {
+            return new(rows, columns, rows.Require(text.Trim()));
+        }
+
+        if (!double.TryParse(text.AsSpan(colon + 1), NumberStyles.Float, CultureInfo.InvariantCulture, out double width) || !(width > 0 && double.IsFinite(width)))
+        {
+            throw new InputException($"{InputFile.Quote(text)}: the width of a band must be a positive number, as in pressure:100.");
+        }
+
+        return new(rows, columns, rows.Require(text[..colon].Trim()), width);
     }
 
     /// <summary>The current row's value, or the lower edge of its band. The margin keeps 0.3 out of the band from 0.2 to 0.3.</summary>
-    public double Value(Rows rows) => Width is { } width ? (Math.Floor((rows.Number(Column) / width) + 1e-9) * width) + 0.0 : rows.Number(Column);
-
-    public string Describe(Rows rows) => rows.Columns[Column].Split('@')[0] + (Width is null ? "" : FormattableString.Invariant($":{Width}"));
+    public double Value()
+    {
+        double value = (_numbers ??= columns.Numbers(column)).Read();
+        return width is { } each ? (Math.Floor((value / each) + 1e-9) * each) + 0.0 : value;
+    }
 }
 
 /// <summary>Names each row's group, as in "amsua / channel 5" or "sonde / pressure 500 to 600", without making a string for every row.</summary>
 internal sealed class GroupNames
 {
-    private readonly Rows _rows;
-    private readonly BandedColumn[] _parts;
-    private readonly string[] _labels;
-    private readonly Func<double>? _channel;
+    private readonly Func<string>[] _parts;
     private readonly ArrayBufferWriter<char> _name = new();
-    private readonly Dictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> _known = new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> _known = Lookup();
 
-    public GroupNames(Rows rows, DepartureColumns columns, IReadOnlyList<string> groupBy, DepartureTable table)
+    public GroupNames(Rows rows, DepartureColumns columns, IReadOnlyList<string> groupBy, TableNotes notes)
     {
-        _rows = rows;
-        _labels = [.. rows.Columns.Select(name => name.Split('@')[0] + " ")];
-        _parts = groupBy is ["none"] ? []
-            : groupBy.Count > 0 ? [.. groupBy.Select(text => BandedColumn.Parse(text, rows, columns))] : [.. columns.UsualGroups().Select(column => new BandedColumn(column))];
-        _channel = groupBy.Count == 0 ? columns.Convention.Channel?.Invoke(rows) : null;
-        if (groupBy.Count == 0 && columns.PossibleGroups().Except(_parts.Select(part => part.Column)).ToArray() is { Length: > 0 } unused)
+        BandedColumn[] parts = groupBy is ["none"] ? []
+            : groupBy.Count > 0 ? [.. groupBy.Select(text => BandedColumn.Parse(text, rows, columns))]
+            : [.. columns.UsualGroups().Select(column => new BandedColumn(rows, columns, column))];
+        Subgroup[] subgroups = groupBy.Count == 0 && parts.Length > 0 ? columns.Convention.Subgroups : [];
+        _parts =
+        [
+            .. parts.Select(part => part.Width is { } width ? Band(part, width) : Text(rows, part, columns.Fills, isAlone: parts.Length == 1)),
+            .. subgroups.Select(subgroup => Numbered(subgroup.Reader(rows), number => FormattableString.Invariant($"{subgroup.Label} {number}"))),
+        ];
+        if (groupBy.Count == 0 && columns.PossibleGroups().Except(parts.Select(part => part.Column)).ToArray() is { Length: > 0 } unused)
         {
-            table.Warn($"Groups are not split by {columns.List(unused, " or ")}. To split them, use --group-by.");
+            notes.Warn($"Groups are not split by {columns.List(unused, " or ")}. To split them, use --group-by.");
         }
 
-        Grouping = string.Join(",", _parts.Select(part => part.Describe(rows)).DefaultIfEmpty("none"));
-        table.Reading.TryAdd("grouping", groupBy.Count == 0 && columns.Convention.Roles is not null ? "by the file's system" : Grouping);
+        Grouping = string.Join(",", parts.Select(part => part.Description).DefaultIfEmpty("none"));
+        notes.Choices.TryAdd("grouping", groupBy.Count == 0 && columns.Convention.GroupsVaryByFile ? "by the file's system" : Grouping);
     }
 
     /// <summary>The columns that tell the groups apart.</summary>
@@ -54,42 +76,51 @@ internal sealed class GroupNames
     /// <summary>The current row's group. Parts that are empty are left out, and if all are, it has none.</summary>
     public string? Current()
     {
-        if (_parts.Length == 0)
+        if (_parts.Length <= 1)
         {
-            return "all";
+            return _parts.Length == 0 ? "all" : _parts[0]() is { Length: > 0 } only ? only : null;
         }
 
         _name.ResetWrittenCount();
-        Span<char> digits = stackalloc char[64];
-        foreach (BandedColumn part in _parts)
+        foreach (Func<string> part in _parts)
         {
-            if (part.Width is not { } width)
+            if (part() is { Length: > 0 } text)
             {
-                ReadOnlySpan<char> text = _rows.Text(part.Column);
-                Append(_parts.Length > 1 && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _) ? _labels[part.Column] : "", text is "NULL" ? "" : text);
-            }
-            else if (part.Value(_rows) is var low && !double.IsNaN(low) && digits.TryWrite(CultureInfo.InvariantCulture, $"{low:G10} to {low + width:G10}", out int length))
-            {
-                Append(_labels[part.Column], digits[..length]);
+                _name.Write(_name.WrittenCount > 0 ? GroupName.Separator : "");
+                _name.Write(text);
             }
         }
 
-        if (_channel?.Invoke() is { } channel && !double.IsNaN(channel) && channel.TryFormat(digits, out int written, provider: CultureInfo.InvariantCulture))
-        {
-            Append("channel ", digits[..written]);
-        }
-
-        // An accented letter has two spellings in Unicode, which must not make two groups.
-        return _name.WrittenCount == 0 ? null : _known.TryGetValue(_name.WrittenSpan, out string? name) ? name : _known[_name.WrittenSpan] = _name.WrittenSpan.ToString().Normalize();
+        ReadOnlySpan<char> joined = _name.WrittenSpan;
+        return joined.IsEmpty ? null : _known.TryGetValue(joined, out string? name) ? name : _known[joined] = joined.ToString();
     }
 
-    private void Append(string label, ReadOnlySpan<char> text)
+    private static Dictionary<string, string>.AlternateLookup<ReadOnlySpan<char>> Lookup() =>
+        new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private static Func<string> Band(BandedColumn part, double width) =>
+        Numbered(part.Value, low => FormattableString.Invariant($"{part.Label} {low:G10} to {low + width:G10}"));
+
+    private static Func<string> Numbered(Func<double> read, Func<double, string> word)
     {
-        if (!text.IsEmpty)
+        Dictionary<double, string> known = new() { [double.NaN] = "" };
+        return () => read() is var number && known.TryGetValue(number, out string? text) ? text : known[number] = word(number);
+    }
+
+    /// <summary>A cell's text. A number among other parts is put after its column's name.</summary>
+    private static Func<string> Text(Rows rows, BandedColumn part, FillValues fills, bool isAlone)
+    {
+        FillColumn codes = fills.Column(part.Label, FillColumn.Kind.Label);
+        string Word(string text)
         {
-            _name.Write(_name.WrittenCount > 0 ? DepartureCorrection.NameSeparator : "");
-            _name.Write(label);
-            _name.Write(text);
+            bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number);
+            bool isMissing = text is "NULL" or "." || fills.Words.Contains(text) || (isNumber && double.IsNaN(codes.Pass(number)) && codes.WasFill);
+
+            // An accented letter has two spellings in Unicode, which must not make two groups.
+            return isMissing ? "" : (isNumber && !isAlone ? $"{part.Label} {text}" : text).Normalize();
         }
+
+        var known = Lookup();
+        return () => rows.Text(part.Column) is var text && known.TryGetValue(text, out string? word) ? word : known[text] = Word(text.ToString());
     }
 }

@@ -10,11 +10,13 @@ internal sealed class AnalysisFolder
     private const string FormatName = "biasnb-analysis";
     private const int Version = 1;
     private readonly OutputFolder _output;
+    private readonly string[] _posterior;
 
     /// <summary>Refuses a folder that cannot take the results, or in which they would replace an input.</summary>
-    public AnalysisFolder(string folder, bool withBias, params string?[] inputs)
+    public AnalysisFolder(string folder, string[] posterior, bool withBias, params string?[] inputs)
     {
-        Files = withBias ? [Posterior, Inflation, Bias, Manifest] : [Posterior, Inflation, Manifest];
+        _posterior = posterior;
+        Files = withBias ? [.. posterior, Inflation, Bias, Manifest] : [.. posterior, Inflation, Manifest];
         _output = OutputFolder.Open(folder, "analyse", Files, inputs);
     }
 
@@ -39,7 +41,7 @@ internal sealed class AnalysisFolder
     }
 
     /// <summary>Writes all of the files, or none.</summary>
-    public void Write(EnsembleState posterior, EnsembleLabels labels, GroupBias[] biases, CancellationToken cancellation)
+    public void Write(EnsembleState posterior, EnsembleSource source, GroupBias[] biases, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         int size = posterior.Members[0].Length;
@@ -48,7 +50,7 @@ internal sealed class AnalysisFolder
 
         void WriteDrafts(string drafts)
         {
-            CsvWriter.WriteFile(Path.Combine(drafts, Posterior), csv => WriteMembers(csv, posterior, labels));
+            source.Write(Array.ConvertAll(_posterior, name => Path.Combine(drafts, name)), posterior.Members);
             CsvWriter.WriteFile(Path.Combine(drafts, Inflation), csv => WriteInflation(csv, posterior, size));
             if (Files.Contains(Bias))
             {
@@ -57,25 +59,6 @@ internal sealed class AnalysisFolder
 
             JsonFile.Write(Path.Combine(drafts, Manifest), manifest);
             cancellation.ThrowIfCancellationRequested();
-        }
-    }
-
-    private static void WriteMembers(CsvWriter csv, EnsembleState posterior, EnsembleLabels labels)
-    {
-        if (labels.Header.Count > 0)
-        {
-            csv.Row(labels.Header);
-        }
-
-        foreach (var (m, member) in posterior.Members.Index())
-        {
-            if (labels.Rows.Count > 0)
-            {
-                csv.Field(labels.Rows[m]);
-            }
-
-            Array.ForEach(member, value => csv.Field(value));
-            csv.EndRow();
         }
     }
 

@@ -34,6 +34,9 @@ public sealed record AnalysisSummary(
     IReadOnlyList<string> Files,
     IReadOnlyList<string> Notes)
 {
+    /// <summary>What in the observations may have made the result wrong: gross errors, units and fill values.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     internal static AnalysisSummary Of(EnsembleState prior, EnsembleState posterior, ObservationTable table, GroupBias[] biases, IReadOnlyList<string> files)
     {
         var observations = table.Observations;
@@ -58,7 +61,11 @@ public sealed record AnalysisSummary(
 
         double Spread(EnsembleState state) => Finite(Math.Sqrt(Enumerable.Range(0, size).Average(i => state.Members.Select(member => member[i]).Variance())));
         double inflation = Finite(posterior.InflationMeans!.Take(size).Average());
-        return new(prior.Members.Count, size, observations.Count, table.Skipped, Spread(prior), Spread(posterior), inflation, groups, files, notes);
+        var skipped = new SortedDictionary<string, int>(table.Notes.Skipped.ToDictionary(each => each.Key, each => (int)each.Value), StringComparer.Ordinal);
+        return new(prior.Members.Count, size, observations.Count, skipped, Spread(prior), Spread(posterior), inflation, groups, files, notes)
+        {
+            Warnings = table.Notes.Warnings,
+        };
     }
 
     private static double Finite(double value) => double.IsFinite(value) ? value : throw new AssimilationException("the ensemble overflowed");

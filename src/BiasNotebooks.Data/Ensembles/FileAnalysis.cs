@@ -1,14 +1,36 @@
 using BiasNotebooks.Covariances;
 using BiasNotebooks.Ensemble;
+using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Data;
 
 /// <summary>One analysis of an ensemble held in files: what <c>biasnb analyse</c> does. docs/analyse.md describes the files.</summary>
-/// <param name="EnsembleFile">The prior ensemble, with a row for each member and a column for each variable.</param>
-/// <param name="ObservationsFile">The observations, in the order of assimilation: location, value, variance and optionally group.</param>
+/// <param name="EnsembleFile">The prior ensemble, as text with a row for each member and a column for each variable, or as netCDF.</param>
+/// <param name="ObservationsFile">The observations, in the order of assimilation: location, value, variance and optionally group; or a DART sequence.</param>
 /// <param name="HalfWidth">The Gaspari–Cohn half-width: a fraction of the ring, or in the units of the coordinates, or in km on the sphere.</param>
 public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, double HalfWidth)
 {
+    /// <summary>The netCDF files of the second and later members, where each has its own.</summary>
+    public IReadOnlyList<string> OtherMemberFiles { get; init; } = [];
+
+    /// <summary>The netCDF variables that make up the state. The default is every field that differs between members.</summary>
+    public IReadOnlyList<string> Variables { get; init; } = [];
+
+    /// <summary>The length of time, centred on <see cref="Time"/>, from which a DART sequence's observations are taken.</summary>
+    public TimeSpan? Window { get; init => field = value < TimeSpan.Zero ? throw Require.Error($"The window must not be negative.") : value; }
+
+    /// <summary>The time of the analysis, in UTC. The default is that of a netCDF ensemble.</summary>
+    public DateTime? Time { get; init; }
+
+    /// <inheritdoc cref="DepartureFile.Missing"/>
+    public IReadOnlyList<string> Missing { get; init; } = [];
+
+    /// <summary>
+    /// The number of sds from the ensemble's mean beyond which an observation is rejected, where the variance is the
+    /// ensemble's plus its own. The default rejects none.
+    /// </summary>
+    public double? Screen { get; init => field = Require.PositiveOrNull(value); }
+
     /// <summary>The filter. The default is the EAKF.</summary>
     public IEnsembleUpdate Update { get; init; } = EnsembleUpdate.Eakf;
 
@@ -27,7 +49,7 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
     /// <summary>Each member's H(x), with a column for each observation. Without this file the state is interpolated.</summary>
     public string? EquivalentsFile { get; init; }
 
-    /// <summary>The groups whose constant bias is estimated, besides those in <see cref="BiasFile"/>. All others are anchors.</summary>
+    /// <summary>The groups whose constant bias is estimated, besides those in <see cref="BiasFile"/>. A name also covers "name / …", and * stands for any text. All others are anchors.</summary>
     public IReadOnlyList<string> EstimateBias { get; init; } = [];
 
     /// <summary>The bias.json that the previous analysis wrote.</summary>
@@ -45,6 +67,8 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
     /// <summary>How the text files are written, where that cannot be told from them.</summary>
     public TextFormat? Format { get; init; }
 
+    internal bool EstimatesBias => BiasFile is not null || EstimateBias.Count > 0;
+
     /// <summary>Analyses, and writes the results to a folder. Nothing is written unless all succeeds, and an input is never replaced.</summary>
     /// <exception cref="InputException">A file cannot be used.</exception>
     /// <exception cref="AssimilationException">The ensemble overflowed.</exception>
@@ -55,10 +79,11 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
             throw new ArgumentException("Inflation needs an InflationFile, which gives its Mean and Sd.");
         }
 
-        string?[] inputs = [EnsembleFile, ObservationsFile, InflationFile, CoordinatesFile, EquivalentsFile, BiasFile];
-        var output = new AnalysisFolder(folder, withBias: BiasFile is not null || EstimateBias.Count > 0, inputs);
+        string?[] inputs = [EnsembleFile, .. OtherMemberFiles, ObservationsFile, InflationFile, CoordinatesFile, EquivalentsFile, BiasFile];
+        var output = new AnalysisFolder(folder, EnsembleSource.PosteriorFiles(this), EstimatesBias, inputs);
 
-        var (members, labels) = EnsembleInputs.ReadMembers(EnsembleFile, Format);
+        var source = EnsembleSource.Read(this);
+        double[][] members = source.Members;
         int size = members[0].Length;
         var method = new EnsembleMethod(members.Length)
         {
@@ -70,9 +95,10 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
             ObservationBiasVarianceFloor = BiasVarianceFloor,
         };
         var (means, sds) = EnsembleInputs.ReadInflation(InflationFile, Format, size);
-        Coordinates coordinates = CoordinatesFile is null ? Coordinates.OnRing(size) : Coordinates.Read(CoordinatesFile, Format, size);
-        GroupBias[] biases = Biases(members.Length, Median(means), Median(sds));
-        var table = ObservationTable.Read(this, coordinates, members.Length, [.. biases.Select(bias => bias.Name)]);
+        Coordinates coordinates = CoordinatesFile is null ? source.OwnCoordinates() : Coordinates.Read(CoordinatesFile, Format, source);
+        var read = ObservationReader.Read(this, source, coordinates);
+        GroupBias[] biases = Biases([.. read.Usable.Select(row => row.Group).Distinct()], members.Length, Median(means), Median(sds));
+        var table = ObservationTable.Of(this, read, members, biases, Median(means));
         cancellation.ThrowIfCancellationRequested();
 
         var prior = new EnsembleState(members)
@@ -94,18 +120,27 @@ public sealed record FileAnalysis(string EnsembleFile, string ObservationsFile, 
         })];
 
         var summary = AnalysisSummary.Of(prior, posterior, table, analysed, output.Files);
-        output.Write(posterior, labels, analysed, cancellation);
+        summary = summary with { Notes = [.. source.Notes, .. summary.Notes] };
+        output.Write(posterior, source, analysed, cancellation);
         bool idle = Inflation != new Inflation { Damping = Inflation.Damping } && prior.InflationSds.All(sd => sd == 0);
         return idle ? summary with { Notes = [.. summary.Notes, "every inflation sd is 0, so the inflation does not adapt, and its bounds and sd floor do nothing."] } : summary;
     }
 
     private static double Median(double[] values) => values.Order().ElementAt(values.Length / 2);
 
+    /// <summary>The groups that a name covers, in the user's spelling where it is their own. A name that covers none is a group yet to come.</summary>
+    private static IEnumerable<string> Covered(string name, string[] groups) => groups
+        .Where(group => GroupName.Covers(name, group))
+        .Select(group => GroupName.Key(group) == GroupName.Key(name) ? name : group)
+        .DefaultIfEmpty(name)
+        .Where(group => groups.Contains(group) || !group.Contains('*', StringComparison.Ordinal));
+
     /// <summary>The groups carried over, and then the new ones. A bias that has had no inflation takes the state's median.</summary>
-    private GroupBias[] Biases(int members, double inflationMean, double inflationSd)
+    private GroupBias[] Biases(string[] observed, int members, double inflationMean, double inflationSd)
     {
         IReadOnlyList<GroupBias> carried = BiasFile is null ? [] : GroupBias.Read(BiasFile, members);
-        IEnumerable<GroupBias> added = EstimateBias.Select(name => name.Trim()).ExceptBy(carried.Select(bias => GroupBias.KeyOf(bias.Name)), GroupBias.KeyOf).Select(name =>
+        IEnumerable<string> named = EstimateBias.SelectMany(name => Covered(name.Trim(), [.. carried.Select(bias => bias.Name), .. observed]));
+        IEnumerable<GroupBias> added = named.ExceptBy(carried.Select(bias => GroupName.Key(bias.Name)), GroupName.Key).Select(name =>
         {
             Random random = RandomStreams.For(Seed, purpose: name.Length > 0 ? name : throw new InputException("A group whose bias is estimated needs a name."));
             return new GroupBias(name, 1, 0, [.. AugmentedEnsemble.Draw([0], Covariance.Diagonal(1, BiasVariance), random, members).Select(draw => draw[0])]);

@@ -1,5 +1,5 @@
-using System.Text;
 using System.Text.Json;
+using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Data;
 
@@ -12,9 +12,6 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
 
     /// <summary>The variance beyond which the bias is not inflated. A file may lack it, and the next analysis then sets it.</summary>
     public double? VarianceCeiling { get; init; }
-
-    /// <summary>What identifies a group. Were "Sat" not "sat", its observations would be taken for anchors.</summary>
-    public static string KeyOf(string name) => name.Normalize(NormalizationForm.FormKC).Trim().TrimEnd('.').ToUpperInvariant();
 
     public static void Write(string path, GroupBias[] groups) => JsonFile.Write(path, new Contents(FormatName, Version, groups));
 
@@ -30,7 +27,7 @@ internal sealed record GroupBias(string Name, double InflationMean, double Infla
         foreach (GroupBias? group in groups)
         {
             string? fault = string.IsNullOrWhiteSpace(group?.Name) ? "has no name"
-                : !names.Add(KeyOf(group.Name)) ? "appears twice"
+                : !names.Add(GroupName.Key(group.Name)) ? "appears twice"
                 : group.Members.Length != members ? $"has {group.Members.Length} members, but the ensemble has {members}"
                 : !group.Members.All(double.IsFinite) ? "has a member that is not finite"
                 : !(group.InflationMean > 0 && group.InflationSd >= 0 && double.IsFinite(group.InflationMean + group.InflationSd)) ? "needs a positive inflation_mean and an inflation_sd of 0 or more"

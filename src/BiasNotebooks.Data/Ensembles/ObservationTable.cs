@@ -1,93 +1,70 @@
-using BiasNotebooks.Geometry;
+using BiasNotebooks.Correction;
 using BiasNotebooks.Observations;
+using MathNet.Numerics.Statistics;
 
 namespace BiasNotebooks.Data;
 
-/// <summary>The usable rows of an observation file, each member's H(x) for them if the user gave it, and the count of the other rows by reason.</summary>
-internal sealed record ObservationTable(ObservationSet Observations, double[][]? Equivalents, IReadOnlyDictionary<string, int> Skipped)
+/// <summary>The observations that an analysis assimilates, each member's H(x) for them if the user gave it, and what became of the others.</summary>
+internal sealed record ObservationTable(ObservationSet Observations, double[][]? Equivalents, TableNotes Notes)
 {
-    private const int MostRows = 5_000_000;
-    private static readonly Stencil Unused = new([], []);
-
-    /// <summary>Reads the observations of an analysis. The <paramref name="estimated"/> groups come first in the network, in their order.</summary>
-    public static ObservationTable Read(FileAnalysis analysis, Coordinates coordinates, int members, string[] estimated)
+    /// <summary>Checks what was read against the ensemble. The groups with biases come first in the network, in their order.</summary>
+    /// <param name="analysis">The settings.</param>
+    /// <param name="read">The observations.</param>
+    /// <param name="members">The prior ensemble.</param>
+    /// <param name="biases">The prior biases.</param>
+    /// <param name="inflation">The typical factor on the prior's variance.</param>
+    public static ObservationTable Of(FileAnalysis analysis, ObservationReader read, double[][] members, GroupBias[] biases, double inflation)
     {
-        Domain domain = coordinates.Domain;
-        using var table = TableReader.Open(analysis.ObservationsFile, analysis.Format);
-        Func<Location?> location = coordinates.ReaderFor(table);
-        int valueColumn = table.Require("value"), varianceColumn = table.Require("variance", "error_variance");
-        int groupColumn = estimated.Length > 0 ? table.Require("group") : table.Find("group");
-        Func<Location, Site?> siteAt = analysis.EquivalentsFile is not null ? at => new(at, Unused)
-            : domain is PointCloud cloud ? NearestVariable(cloud, 2 * analysis.HalfWidth, table)
-            : at => Site.At(domain, at);
-
-        List<(int Row, string Group, Site Site, double Value, double Variance)> usable = [];
-        SortedDictionary<string, int> skipped = new(StringComparer.Ordinal);
-        void Skip(string reason) => skipped[reason] = skipped.GetValueOrDefault(reason) + 1;
-        int rows = 0, most = (int)Math.Min(MostRows, (EnsembleInputs.MostValues / members) - domain.Size - estimated.Length);
-        for (; table.Read(); rows++)
+        List<ObservationRow> rows = read.Usable;
+        double[][]? given = null;
+        if (analysis.EquivalentsFile is not null && read.Count > 0)
         {
-            var (at, value, variance) = (location(), table.Number(valueColumn), table.Number(varianceColumn));
-            string group = groupColumn >= 0 ? table.Text(groupColumn).Trim().ToString() : "";
-            if (rows >= most)
-            {
-                throw table.Error($"with this ensemble, the limit is {most} observations in one analysis");
-            }
-
-            if (double.IsNaN(value) || at is null || double.IsNaN(variance))
-            {
-                Skip(double.IsNaN(value) ? "missing value" : at is null ? "missing location" : "missing variance");
-            }
-            else if (variance <= 0)
-            {
-                throw table.Error($"the variance must be positive, but is {table.Text(varianceColumn)}", varianceColumn);
-            }
-            else if (group.Length == 0 && estimated.Length > 0)
-            {
-                // Taken for an anchor, it would bring its bias into the state.
-                Skip("missing group");
-            }
-            else if (siteAt(at.Value) is { } site)
-            {
-                usable.Add((rows, group, site, value, variance));
-            }
-            else
-            {
-                Skip("no variable within twice the half-width");
-            }
+            given = EnsembleInputs.ReadEquivalents(analysis.EquivalentsFile, analysis.Format, members.Length, read.Count);
+            HashSet<int> failed = [.. MemberValues.Fills(given, analysis.Missing, whenAllAgree: true).Select(fill => fill.Column)];
+            read.Notes.Skip("fill value among the equivalents", rows.RemoveAll(row => failed.Contains(row.Row)));
         }
 
-        double[][]? equivalents = null;
-        if (analysis.EquivalentsFile is not null && rows > 0)
+        var biasOf = biases.ToDictionary(bias => GroupName.Key(bias.Name), bias => bias.Members);
+        Dictionary<string, string> keys = rows.Select(row => row.Group).Distinct().ToDictionary(name => name, GroupName.Key);
+        Surprise SurpriseOf(ObservationRow row)
         {
-            double[][] all = EnsembleInputs.ReadEquivalents(analysis.EquivalentsFile, analysis.Format, members, rows);
-            equivalents = [.. all.Select(member => usable.Select(o => member[o.Row]).ToArray())];
+            double[]? bias = biasOf.GetValueOrDefault(keys[row.Group]);
+            var predicted = new RunningStatistics(members.Select((member, m) => (given?[m][row.Row] ?? row.Site.Stencil.Apply(member)) + (bias?[m] ?? 0)));
+            return new(row, predicted.Mean, Math.Sqrt((Math.Max(1, inflation) * predicted.Variance) + row.Variance));
         }
+
+        List<Surprise> surprises = [.. rows.Select(SurpriseOf)];
+        string screened = FormattableString.Invariant($"screened out, over {analysis.Screen} sds from the ensemble");
+        read.Notes.Skip(screened, surprises.RemoveAll(each => each.Sds > analysis.Screen));
+        Warn(analysis, read, surprises.FindAll(each => each.Sds > DepartureCheck.Far));
+        rows = surprises.ConvertAll(each => each.Row);
 
         // A group's sampling, error variance and coefficient variance serve only simulations: here each row has its own site and variance.
-        string[] names = [.. estimated.UnionBy(usable.Select(o => o.Group), GroupBias.KeyOf)];
-        var network = new ObservingNetwork(names.Select((name, g) => new ObservationGroup(name, new((_, _) => []), 1) { BiasModel = g < estimated.Length ? new(1) : null }));
-        var numbers = names.Index().ToDictionary(name => GroupBias.KeyOf(name.Item), name => name.Index);
-        return new(new(network, usable.Select(o => new Observation(numbers[GroupBias.KeyOf(o.Group)], o.Site, o.Value) { ErrorVariance = o.Variance })), equivalents, skipped);
+        string[] names = [.. biases.Select(bias => bias.Name).UnionBy(rows.Select(row => row.Group).Distinct(), GroupName.Key)];
+        var network = new ObservingNetwork(names.Select((name, g) => new ObservationGroup(name, new((_, _) => []), 1) { BiasModel = g < biases.Length ? new(1) : null }));
+        var numbers = names.Index().ToDictionary(name => GroupName.Key(name.Item), name => name.Index);
+        var observations = new ObservationSet(network, rows.Select(row => new Observation(numbers[keys[row.Group]], row.Site, row.Value) { ErrorVariance = row.Variance }));
+        return new(observations, given?.Select(member => rows.Select(row => member[row.Row]).ToArray()).ToArray(), read.Notes);
     }
 
-    /// <summary>Observes the nearest variable if it is within reach. Where variables share a place, nothing says which was observed.</summary>
-    private static Func<Location, Site?> NearestVariable(PointCloud domain, double reach, TableReader table)
+    private static void Warn(FileAnalysis analysis, ObservationReader read, List<Surprise> far)
     {
-        var sharing = Enumerable.Range(0, domain.Size).CountBy(domain.LocationOf).Where(place => place.Value > 1).ToDictionary();
-        return at =>
+        if (far.MaxBy(each => each.Sds) is not { } worst)
         {
-            if (domain.NearestWithin(at, reach) is not { } nearest || domain.Distance(at, domain.LocationOf(nearest)) >= reach)
-            {
-                return null;
-            }
+            return;
+        }
 
-            if (sharing.TryGetValue(domain.LocationOf(nearest), out int count))
-            {
-                throw table.Error($"{count} variables share the nearest location, so which was observed is unknown; give the equivalents, H(x)");
-            }
+        double value = worst.Row.Value;
+        string units = UnitSlip.Explain(value - worst.Expected, worst.Sd, value / worst.Expected) is { } cause ? $" That is {cause}." : "";
+        string others = far.Count == 1 ? "It was" : FormattableString.Invariant($"In all, {far.Count} lie beyond {DepartureCheck.Far} sds. They were");
+        read.Notes.Warn(FormattableString.Invariant(
+            $"{analysis.ObservationsFile}, {read.Unit} {worst.Row.Line}: {value:G6} lies {worst.Sds:F0} sds from the ensemble's {worst.Expected:G6}.{units} ")
+            + $"{others} assimilated: to reject gross errors, add --screen 5.");
+    }
 
-            return new Site(at, new Stencil([nearest], [1]));
-        };
+    /// <summary>What the prior expects of an observation, and the sd of the departure from that.</summary>
+    private sealed record Surprise(ObservationRow Row, double Expected, double Sd)
+    {
+        public double Sds => Math.Abs(Row.Value - Expected) / Sd;
     }
 }

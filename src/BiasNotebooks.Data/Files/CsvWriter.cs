@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Text;
 
 namespace BiasNotebooks.Data;
 
@@ -31,10 +32,16 @@ internal sealed class CsvWriter(TextWriter writer)
     /// <summary>Writes the shortest digits that read back as the same number.</summary>
     public CsvWriter Field(double number)
     {
-        Span<char> digits = stackalloc char[32];
-        number.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture);
         Separate();
-        writer.Write(digits[..length]);
+        writer.Write(ShortestDigits.Of(number, stackalloc char[32]));
+        return this;
+    }
+
+    /// <summary>Writes a time in UTC, with a fraction of a second only if it has one.</summary>
+    public CsvWriter Field(DateTime time)
+    {
+        Separate();
+        writer.Write(TimeText.Show(time, stackalloc char[32]));
         return this;
     }
 
@@ -51,6 +58,27 @@ internal sealed class CsvWriter(TextWriter writer)
         bool quote = text.AsSpan().ContainsAny(NeedsQuotes) || text.AsSpan().Trim().Length != text.Length;
         writer.Write(quote ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
         return this;
+    }
+
+    /// <summary>Writes many rows in their order, and makes their text on all cores.</summary>
+    /// <param name="count">The number of rows.</param>
+    /// <param name="write">Writes the row of a number, or nothing.</param>
+    public void RowsInParallel(int count, Action<CsvWriter, int> write)
+    {
+        const int PartSize = 2048;
+        StringBuilder[] parts = [.. Enumerable.Range(0, 4 * Environment.ProcessorCount).Select(_ => new StringBuilder())];
+        for (int first = 0; first < count; first += parts.Length * PartSize)
+        {
+            Parallel.For(0, parts.Length, k =>
+            {
+                var part = new CsvWriter(new StringWriter(parts[k].Clear(), CultureInfo.InvariantCulture));
+                for (int row = first + (k * PartSize); row < Math.Min(count, first + ((k + 1) * PartSize)); row++)
+                {
+                    write(part, row);
+                }
+            });
+            Array.ForEach(parts, writer.Write);
+        }
     }
 
     public void EndRow()

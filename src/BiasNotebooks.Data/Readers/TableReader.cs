@@ -39,13 +39,6 @@ internal sealed class TableReader : IDisposable
         return new TableReader(path, format, sample.Separator, TableHeader.Find(path, sample));
     }
 
-    /// <summary>
-    /// Joins a date and a time of day, which is either hh:mm[:ss] or ODB's number hhmmss without its leading zeros (60000 is 06:00).
-    /// Returns null if either is empty or unreadable, or the date needs an order that <paramref name="dayFirst"/> does not give.
-    /// </summary>
-    public static DateTime? ParseTime(ReadOnlySpan<char> date, ReadOnlySpan<char> time, bool? dayFirst = null) =>
-        TimeText.Parse(WholeNumber(date), dayFirst) + TimeOfDay(time);
-
     /// <summary>The column of the first name that the table has, or −1. Case, a unit in brackets, spaces, hyphens and underscores are ignored.</summary>
     public int Find(params ReadOnlySpan<string> names)
     {
@@ -120,38 +113,27 @@ internal sealed class TableReader : IDisposable
             return null;
         }
 
-        return TimeText.Parse(WholeNumber(text), format.DayFirst) ?? SettleOrder(text, column);
+        return TimeText.Parse(TimeText.WholeNumber(text), format.DayFirst) ?? SettleOrder(text, column);
     }
 
-    /// <summary>The time in UTC from a column of dates and one of times of day (see <see cref="ParseTime"/>), or null if either is missing.</summary>
-    public DateTime? Time(int dateColumn, int timeColumn) => Time(dateColumn) is not { } date || NumberText.IsMissing(rows[timeColumn]) ? null
-        : TimeOfDay(rows[timeColumn]) is { } time && date.Year is > 1 and < 9999 ? date + time
-        : throw Error($"{InputFile.Quote(rows[timeColumn])} is not a time of day such as 06:00 or 60000", timeColumn);
+    /// <summary>A column's cells from the first row to the last, without moving from the current row.</summary>
+    public IEnumerable<(long Line, string Text)> Ahead(int column)
+    {
+        using var ahead = new RowReader(Path, rows.Separator);
+        while (ahead.Read())
+        {
+            if (ahead.Line > headerEnd && !ahead.IsComment)
+            {
+                yield return (ahead.Line, ahead[column].ToString());
+            }
+        }
+    }
 
     /// <summary>An error that names the file, the current line and perhaps a column.</summary>
     public InputException Error(string cause, int column = -1) => InputFile.Error(Path, Line, cause,
         column < 0 ? null : columns[column].Length > 0 ? InputFile.Quote(columns[column]) : (column + 1).ToString(CultureInfo.InvariantCulture));
 
     public void Dispose() => rows.Dispose();
-
-    private static TimeSpan? TimeOfDay(ReadOnlySpan<char> text)
-    {
-        text = WholeNumber(text);
-        if (text.Length is 0 or > 40)
-        {
-            return null;
-        }
-
-        const string Day = "2000-01-01 ";
-        Span<char> joined = stackalloc char[Day.Length + (text.ContainsAnyExceptInRange('0', '9') ? text.Length : Math.Max(6, text.Length))];
-        joined.Fill('0');
-        Day.CopyTo(joined);
-        text.CopyTo(joined[^text.Length..]);
-        return TimeText.Parse(joined, null) - new DateTime(2000, 1, 1);
-    }
-
-    /// <summary>pandas writes 20240131.0 in a column that has gaps.</summary>
-    private static ReadOnlySpan<char> WholeNumber(ReadOnlySpan<char> text) => text.Trim() is [.. var digits, '.', '0'] ? digits : text.Trim();
 
     /// <summary>Drops the apostrophe that <see cref="CsvWriter"/> puts before text like a formula.</summary>
     private static ReadOnlySpan<char> Unprotect(ReadOnlySpan<char> text) =>
@@ -206,13 +188,12 @@ internal sealed class TableReader : IDisposable
     /// <summary>Looks down a column for a date that can be read in one order only.</summary>
     private (bool, long)? SearchOrder(int column)
     {
-        using var ahead = new RowReader(Path, rows.Separator);
-        while (ahead.Read())
+        foreach (var (line, text) in Ahead(column))
         {
-            bool dayFirst = TimeText.Parse(ahead[column], true) is not null;
-            if (ahead.Line > headerEnd && !ahead.IsComment && dayFirst != TimeText.Parse(ahead[column], false) is not null)
+            bool dayFirst = TimeText.Parse(text, true) is not null;
+            if (dayFirst != TimeText.Parse(text, false) is not null)
             {
-                return (dayFirst, ahead.Line);
+                return (dayFirst, line);
             }
         }
 

@@ -6,16 +6,21 @@ namespace BiasNotebooks.Correction;
 /// <summary>One group during a run: its predictors and constraints, and its latest coefficients.</summary>
 internal sealed class CorrectedGroup
 {
-    private readonly (DeparturePredictor Predictor, int Column, int Degree)[] _terms;
+    private readonly Term[] _terms;
+    private readonly double[] _predictors;
 
     public CorrectedGroup(string name, DepartureCorrection settings, DepartureTable table)
     {
         Name = name;
-        IsAnchor = settings.Anchors.Any(anchor => DepartureCorrection.Names(anchor, name));
-        Constraints = IsAnchor ? [] : [.. settings.Constraints.Where(c => c.Alpha > 0 && DepartureCorrection.Names(c.Group, name))];
-        _terms = IsAnchor ? [] : [.. settings.Predictors.Where(p => DepartureCorrection.Names(p.Group, name))
-            .SelectMany(p => Enumerable.Range(1, p.Degree).Select(degree => (p, table.IndexOf(p.Column), degree)))];
-        PredictorNames = IsAnchor ? [] : ["constant", .. _terms.Select(t => t.Predictor.Degree == 1 ? t.Predictor.Column : $"{t.Predictor.Column} P{t.Degree}")];
+        IsAnchor = settings.Anchors.Any(anchor => GroupName.Covers(anchor, name));
+        BiasConstraint? closest = GroupName.Closest(settings.Constraints, constraint => constraint.Group, name);
+        Constraint = IsAnchor || closest?.Alpha is not > 0 ? null : closest;
+        _terms = [.. from predictor in settings.Predictors
+                     where !IsAnchor && GroupName.Covers(predictor.Group, name)
+                     from degree in Enumerable.Range(1, predictor.Degree)
+                     select new Term(predictor, table.IndexOf(predictor.Column), degree, table)];
+        _predictors = [1, .. new double[_terms.Length]];
+        PredictorNames = IsAnchor ? [] : ["constant", .. _terms.Select(term => term.Name)];
         if (_terms.CountBy(t => (t.Column, t.Degree)).FirstOrDefault(t => t.Value > 1) is { Value: > 1 } twice)
         {
             throw Require.Error($"The predictor '{table.PredictorColumns[twice.Key.Column]}' is given twice for the group '{name}'.");
@@ -26,10 +31,14 @@ internal sealed class CorrectedGroup
 
     public bool IsAnchor { get; }
 
-    /// <summary>Whether an anchor has informed its coefficients in this run.</summary>
-    public bool IsAnchored { get; set; }
+    /// <summary>Whether it has been paired with an anchor in this run.</summary>
+    public bool WasMatched { get; set; }
 
-    public BiasConstraint[] Constraints { get; }
+    /// <inheritdoc cref="GroupSummary.ModelBiasShare"/>
+    public double ModelBiasShare { get; set; } = 1;
+
+    /// <summary>The constraint that names it most closely, if that has any strength.</summary>
+    public BiasConstraint? Constraint { get; }
 
     /// <summary>The constant and the other predictors. An anchor has none.</summary>
     public string[] PredictorNames { get; }
@@ -42,33 +51,33 @@ internal sealed class CorrectedGroup
     /// <summary>The coefficients of the predictors less their origin.</summary>
     public double[] Coefficients { get; private set; } = [];
 
-    /// <summary>The first column that it needs and that has no value, or −1.</summary>
-    public int MissingColumn(ReadOnlySpan<double> columns)
+    /// <summary>The first column that it needs and that has no value in a row, or −1.</summary>
+    public int MissingColumn(int row)
     {
-        foreach (var (_, column, _) in _terms)
+        foreach (Term term in _terms)
         {
-            if (!double.IsFinite(columns[column]))
+            if (!double.IsFinite(term.Values[row]))
             {
-                return column;
+                return term.Column;
             }
         }
 
         return -1;
     }
 
-    /// <summary>A row's predictors, less their origin once there is one, in the start of <paramref name="buffer"/>.</summary>
-    public Span<double> Evaluate(ReadOnlySpan<double> columns, Span<double> buffer)
+    /// <summary>A row's predictors, less their origin once there is one, until the next call. An anchor has the constant alone.</summary>
+    public ReadOnlySpan<double> Evaluate(int row)
     {
-        buffer[0] = 1;
         for (int k = 0; k < _terms.Length; k++)
         {
-            var (low, high) = _terms[k].Predictor.Range;
-            double x = (columns[_terms[k].Column] - ((low + high) / 2)) / ((high - low) / 2);
-            buffer[k + 1] = ScanPredictor.Legendre(_terms[k].Degree, x) - (Place?.Origin[k + 1] ?? 0);
+            _predictors[k + 1] = _terms[k].At(row) - (Place?.Origin[k + 1] ?? 0);
         }
 
-        return buffer[..PredictorNames.Length];
+        return _predictors;
     }
+
+    /// <summary>What its latest coefficients subtract from a row.</summary>
+    public double CorrectionOf(int row) => IsAnchor ? 0 : Spans.Dot(Evaluate(row), Coefficients);
 
     /// <summary>Takes its share of a block's analysis, and lists the coefficients of the predictors as the user gave them.</summary>
     public void Take(BlockAnalysis analysis, DateTime start, List<CoefficientEstimate> history)
@@ -92,6 +101,22 @@ internal sealed class CorrectedGroup
             double sd = own > 0 ? Math.Sqrt(analysis.VarianceFactor * (k == 0 ? variance : own)) : double.NaN;
             history.Add(new(start, Name, PredictorNames[k], k == 0 ? constant : Coefficients[k], sd));
         }
+    }
+
+    /// <summary>One Legendre polynomial of one column.</summary>
+    private sealed class Term(DeparturePredictor predictor, int column, int degree, DepartureTable table)
+    {
+        private readonly double _middle = (predictor.Range.Low + predictor.Range.High) / 2, _half = (predictor.Range.High - predictor.Range.Low) / 2;
+
+        public int Column => column;
+
+        public int Degree => degree;
+
+        public Column<double> Values { get; } = table.Predictor(column);
+
+        public string Name => predictor.Degree == 1 ? predictor.Column : $"{predictor.Column} P{degree}";
+
+        public double At(int row) => ScanPredictor.Legendre(degree, (Values[row] - _middle) / _half);
     }
 }
 

@@ -1,6 +1,4 @@
-using System.Globalization;
 using BiasNotebooks.Diagnostics;
-using static System.FormattableString;
 
 namespace BiasNotebooks.Correction;
 
@@ -28,51 +26,56 @@ public sealed record GroupSummary(string Name, int Count, double MeanBefore, dou
     /// <summary>Whether it is an anchor, and so is left as it is.</summary>
     public bool IsAnchor { get; init; }
 
-    /// <summary>Whether an anchor or a reference informed its coefficients. If not, they hold all the model's bias as well.</summary>
+    /// <summary>Whether anchors or a reference keep at least three quarters of the model's bias out of its coefficients.</summary>
     public bool IsAnchored { get; init; }
+
+    /// <summary>
+    /// The share of a bias that the model has everywhere which is in its latest correction, before any constraint: 1 where
+    /// nothing anchors it, and 0 with matchups or a reference. NaN for an anchor, and where nothing was learnt.
+    /// </summary>
+    public double ModelBiasShare { get; init; } = double.NaN;
 
     /// <summary>Desroziers's estimate of the observation error sd, from the covariance of dᵃ and dᵇ. NaN without analysis departures, or if that is negative.</summary>
     public double DesroziersObservationSd { get; init; }
 
     /// <summary>Desroziers's estimate of the background error sd, from the covariance of dᵇ − dᵃ and dᵇ.</summary>
     public double DesroziersBackgroundSd { get; init; }
+
+    internal bool IsPartlyAnchored => !IsAnchored && ModelBiasShare < 0.95;
 }
 
 /// <summary>What a <see cref="DepartureCorrection"/> found.</summary>
 public sealed class CorrectionResult
 {
-    private const double OutlierSds = 10;
+    private const double MostShareWhenAnchored = 0.25;
 
     internal CorrectionResult(
-        DepartureCorrection settings, DepartureTable table, double[] corrections, Dictionary<string, CorrectedGroup> groups,
-        List<CoefficientEstimate> coefficients, SortedDictionary<string, long> skipped, CorrectionState state)
+        DepartureCorrection settings, CorrectedGroups groups, double[] corrections, List<CoefficientEstimate> coefficients, TableNotes notes, CorrectionState state)
     {
-        (Departures, Corrections, Coefficients, Skipped, State) = (table, corrections, coefficients, skipped, state);
-        Dictionary<string, (Moments Correction, Moments Analysis)> sums = [];
-        for (int i = 0; i < table.Count; i++)
+        DepartureTable table = groups.Table;
+        (Departures, Corrections, Coefficients, Skipped, State) = (table, corrections, coefficients, notes.Skipped, state);
+        (Moments Correction, Moments Analysis)[] sums = [.. table.GroupNames.Select(_ => (new Moments(), new Moments()))];
+        for (int row = 0; row < table.Count; row++)
         {
-            ref readonly Departure row = ref table.Row(i);
-            if (!double.IsNaN(corrections[i]))
+            if (!double.IsNaN(corrections[row]))
             {
-                var (correction, analysis) = sums.TryGetValue(row.Group, out var found) ? found : sums[row.Group] = (new(), new());
-                correction.Add(row.Value, row.Value - corrections[i]);
-                analysis.Add(row.Value - row.AppliedCorrection, row.AnalysisDeparture);
+                var (correction, analysis) = sums[table.Groups[row]];
+                double departure = table.Values[row];
+                correction.Add(departure, departure - corrections[row]);
+                analysis.Add(departure - table.AppliedCorrections[row], table.AnalysisDepartures[row]);
             }
         }
 
-        Groups = [.. sums.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => Summarise(groups[pair.Key], pair.Value.Correction, pair.Value.Analysis))];
-        List<string> warnings = [.. table.Warnings];
-        Warn(warnings, Groups.Where(g => !g.IsAnchor && !g.IsAnchored).Select(g => g.Name), names => $"Nothing anchors {names}: " + (
-            settings is { Matchups: not null, BackgroundError: null } ? "no anchor was close enough for a matchup, so this run learnt nothing of the bias."
-            : "departures alone cannot separate observation bias from model bias, so the correction holds both." + (
-                settings.Anchors.Count > 0 && !settings.UsesNeighbours ? " Anchors act only through a background error or matchups." : "")));
-        Warn(warnings, Groups.Where(g => sums[g.Name].Correction.Farthest > OutlierSds * g.SdBefore).Select(g => g.Name),
-            names => Invariant($"There are departures over {OutlierSds} sd from the mean in {names}. They were used: if they are fill values or gross errors, flag them."));
-        var alike = Groups.Select(g => g.Name).GroupBy(name => name.TrimEnd('.'), StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.IgnoreCase | CompareOptions.IgnoreWidth));
-        Warn(warnings, alike.Where(names => names.Count() > 1).SelectMany(names => names), names => $"The names {names} look alike, but were taken as separate groups.");
-        IEnumerable<string> named = [.. settings.Anchors, .. settings.Constraints.Select(c => c.Group), .. settings.Predictors.Select(p => p.Group)];
-        Warn(warnings, named.Distinct().Where(name => !groups.Keys.Any(group => DepartureCorrection.Names(name, group))), names => $"No group is called {names}.");
-        Warnings = warnings;
+        IEnumerable<GroupSummary> summaries = table.GroupNames.Zip(sums, (name, of) => Summarise(groups.Named(name), of.Correction, of.Analysis));
+        Groups = [.. summaries.Where(group => group.Count > 0).OrderBy(group => group.Name, StringComparer.Ordinal)];
+        DepartureCheck[] checks = DepartureCheck.Of(groups, corrections, [.. sums.Select(of => of.Correction.Count)]);
+        Warnings =
+        [
+            .. notes.Warnings,
+            .. CorrectionWarnings.OfAnchors(settings, Groups),
+            .. CorrectionWarnings.OfData(settings, table, checks),
+            .. CorrectionWarnings.OfNames(settings, [.. groups.All.Select(group => group.Name).Order(StringComparer.Ordinal)]),
+        ];
     }
 
     /// <summary>The departures that were given.</summary>
@@ -99,24 +102,17 @@ public sealed class CorrectionResult
     /// <summary>A group's mean departures, before and after, in equal intervals of a predictor column.</summary>
     public IReadOnlyList<DepartureBin> Against(string column, string group, int bins = 20)
     {
-        int index = Departures.IndexOf(column);
-        var rows = Enumerable.Range(0, Departures.Count).Where(i => Departures.Row(i).Group == group);
-        return DepartureBin.Of(this, rows, i => Departures.Predictors(i)[index], Require.AtLeast(bins, 1));
+        Column<double> values = Departures.Predictor(Departures.IndexOf(column));
+        var rows = Enumerable.Range(0, Departures.Count).Where(i => Departures.GroupNames[Departures.Groups[i]] == group);
+        return DepartureBin.Of(this, rows, i => values[i], Require.AtLeast(bins, 1));
     }
 
-    private static void Warn(List<string> warnings, IEnumerable<string> groups, Func<string, string> warning)
-    {
-        if (groups.ToArray() is { Length: > 0 } names)
-        {
-            warnings.Add(warning(string.Join(", ", names.Take(8).Select(name => $"'{name}'")) + (names.Length > 8 ? Invariant($" and {names.Length - 8} more") : "")));
-        }
-    }
-
-    private GroupSummary Summarise(CorrectedGroup group, Moments correction, Moments analysis) =>
+    private static GroupSummary Summarise(CorrectedGroup group, Moments correction, Moments analysis) =>
         new(group.Name, correction.Count, correction.MeanX, Math.Sqrt(correction.VarianceX), correction.MeanY, Math.Sqrt(correction.VarianceY))
         {
             IsAnchor = group.IsAnchor,
-            IsAnchored = !group.IsAnchor && (group.IsAnchored || Departures.IsFromReference),
+            IsAnchored = !group.IsAnchor && Math.Abs(group.ModelBiasShare) <= MostShareWhenAnchored,
+            ModelBiasShare = group.IsAnchor ? double.NaN : group.ModelBiasShare,
             DesroziersObservationSd = Math.Sqrt(analysis.Covariance),
             DesroziersBackgroundSd = Math.Sqrt(analysis.VarianceX - analysis.Covariance),
         };

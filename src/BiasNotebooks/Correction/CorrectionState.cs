@@ -25,14 +25,30 @@ public sealed class CorrectionState
 /// <param name="OpenRows">In that case, the last window's departures, whose neighbours may be yet to come.</param>
 /// <param name="Coefficients">Each group's latest coefficients, for people and other programs to read.</param>
 internal sealed record Progress(
-    Dictionary<string, string> Settings, DateTime LastTime, uint[] LastRows, GroupPlace[] Groups, Block[] Blocks, WindowRow[] OpenRows, CoefficientEstimate[] Coefficients);
+    Dictionary<string, string> Settings, DateTime LastTime, uint[] LastRows, GroupPlace[] Groups, Block[] Blocks, WindowRow[] OpenRows, CoefficientEstimate[] Coefficients)
+{
+    /// <summary>What the screen for gross errors remembers, if there is one.</summary>
+    public ScreenMemory[] Screens { get; init; } = [];
+}
 
 /// <summary>Where a group's coefficients lie among the sums.</summary>
 /// <param name="Name">The group's name.</param>
 /// <param name="Block">The number of its block.</param>
 /// <param name="First">The number of its constant within the block.</param>
 /// <param name="Origin">What is subtracted from each predictor, so that a large offset costs no digits: its first value, and 0 for the constant.</param>
-internal sealed record GroupPlace(string Name, int Block, int First, double[] Origin);
+internal sealed record GroupPlace(string Name, int Block, int First, double[] Origin)
+{
+    /// <summary>Σ w p over its departures, aged as the other sums are.</summary>
+    public double[] PredictorSums { get; init; } = new double[Origin.Length];
+
+    /// <summary>The window to which those have been aged.</summary>
+    public long Window { get; set; }
+
+    public GroupPlace Copy() => this with { PredictorSums = [.. PredictorSums] };
+
+    /// <summary>The weighted mean of the predictors, less their origin.</summary>
+    public double[] TypicalPredictors() => Array.ConvertAll(PredictorSums, sum => sum / PredictorSums[0]);
+}
 
 /// <summary>Coefficients that are estimated together: one group's, or every group's where they share background errors.</summary>
 /// <param name="Data">The sums over departures and matchups.</param>

@@ -17,7 +17,7 @@ public readonly record struct DepartureBin(double Centre, Estimate Before, Estim
         {
             if (!double.IsNaN(result.Corrections[i]) && variable(i) is var x && double.IsFinite(x))
             {
-                known.Add((x, result.Departures.Row(i).Value, result.Corrections[i]));
+                known.Add((x, result.Departures.Values[i], result.Corrections[i]));
                 (low, high) = (Math.Min(low, x), Math.Max(high, x));
             }
         }

@@ -1,4 +1,3 @@
-using System.IO.Enumeration;
 using BiasNotebooks.Variational;
 using static System.FormattableString;
 
@@ -11,9 +10,6 @@ namespace BiasNotebooks.Correction;
 /// <remarks>Wherever a group is named, * stands for any text, and a name also covers the groups that it was split into ("name / …").</remarks>
 public sealed record DepartureCorrection
 {
-    /// <summary>What joins the parts of a group's name.</summary>
-    internal const string NameSeparator = " / ";
-
     /// <summary>The length of a cycle. The default is 6 hours.</summary>
     public TimeSpan Window
     {
@@ -36,7 +32,7 @@ public sealed record DepartureCorrection
     /// <summary>The groups taken to be unbiased. They act on the others only through <see cref="BackgroundError"/> or <see cref="Matchups"/>.</summary>
     public IReadOnlyList<string> Anchors { get; init; } = [];
 
-    /// <summary>Penalties on the size of the correction.</summary>
+    /// <summary>Penalties on the size of the correction. Where several name a group, the one that spells out most of its name applies.</summary>
     public IReadOnlyList<BiasConstraint> Constraints { get; init; } = [];
 
     /// <summary>The background's errors. With them, nearby observations share a background error, and anchors act as in Francis et al., Eq. A11–A12.</summary>
@@ -48,6 +44,12 @@ public sealed record DepartureCorrection
     /// </summary>
     public MatchupLimits? Matchups { get; init; }
 
+    /// <summary>The number of robust sds from the current correction beyond which a departure is rejected. The default rejects none.</summary>
+    public double? Screen { get; init => field = value is { } sds ? Require.Between(sds, 1, 1e6, "The screen's number of sds") : null; }
+
+    /// <summary>The number K of robust sds beyond which a departure at distance z has its weight multiplied by K/z, as in Huber's norm. The default is no limit.</summary>
+    public double? Huber { get; init => field = value is { } sds ? Require.Between(sds, 0.1, 1e6, "Huber's number of sds") : null; }
+
     internal bool UsesNeighbours => BackgroundError is not null || Matchups is not null;
 
     internal TimeSpan MemoryOrDefault => Memory ?? (10 * Window);
@@ -58,11 +60,6 @@ public sealed record DepartureCorrection
     /// <param name="cancellation">Stops the run.</param>
     public CorrectionResult Run(DepartureTable departures, CorrectionState? resume = null, CancellationToken cancellation = default) =>
         new CorrectionRun(this, departures, resume).Run(cancellation);
-
-    internal static bool Names(string pattern, string group) =>
-        group.Equals(pattern, StringComparison.OrdinalIgnoreCase)
-        || group.StartsWith(pattern + NameSeparator, StringComparison.OrdinalIgnoreCase)
-        || (pattern.Contains('*', StringComparison.Ordinal) && FileSystemName.MatchesSimpleExpression(pattern, group));
 
     internal static string Describe(TimeSpan span) =>
         span == TimeSpan.MaxValue ? "forever"
@@ -92,6 +89,8 @@ public sealed record DepartureCorrection
             ["constraints"] = List(Constraints.Select(c => Invariant($"{c.Group}: alpha {c.Alpha} about {c.ExpectedBias}{(c.BiasVariance is null ? "" : ", variance ")}{c.BiasVariance}"))),
             ["background error"] = BackgroundError is { } b ? Invariant($"sd {b.Sd}, half-width {b.HalfWidth}") : "none",
             ["matchups"] = Matchups?.Describe() ?? "none",
+            ["screen"] = Screen is null ? "none" : Invariant($"{Screen} sds"),
+            ["huber"] = Huber is null ? "none" : Invariant($"{Huber} sds"),
         };
     }
 }

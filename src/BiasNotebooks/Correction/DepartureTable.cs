@@ -24,9 +24,6 @@ public readonly record struct Departure(DateTime Time, string Group, double Valu
     /// <summary>That system's departure from its analysis, with its own correction subtracted.</summary>
     public double AnalysisDeparture { get; init; } = double.NaN;
 
-    /// <summary>The number of its file among those read, and its line or record there.</summary>
-    internal (int File, int Line) Source { get; init; }
-
     internal bool IsLocated => double.IsFinite(Location.X) && double.IsFinite(Location.Y) && double.IsFinite(Location.Z);
 }
 
@@ -34,9 +31,10 @@ public readonly record struct Departure(DateTime Time, string Group, double Valu
 /// <param name="predictorColumns">The names of those columns.</param>
 public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns) : IReadOnlyList<Departure>
 {
-    // Rows lie in chunks, so that a growing table never holds two copies of itself.
-    private const int Chunk = 4096;
-    private readonly List<(Departure[] Rows, double[] Predictors)> _chunks = [];
+    private readonly List<string> _groupNames = [];
+    private readonly Dictionary<string, int> _groupNumbers = [];
+    private readonly Column<double> _x = new(), _y = new(), _z = new();
+    private readonly Column<double>[] _predictors = [.. predictorColumns.Select(_ => new Column<double>())];
 
     /// <summary>The names of the predictor columns.</summary>
     public IReadOnlyList<string> PredictorColumns { get; } = [.. predictorColumns];
@@ -45,23 +43,51 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     public Domain? Domain { get; set; }
 
     /// <summary>The number of departures.</summary>
-    public int Count { get; private set; }
+    public int Count => Values.Count;
 
-    /// <summary>How many rows of the source were left out, by reason.</summary>
-    internal SortedDictionary<string, long> Skipped { get; } = new(StringComparer.Ordinal);
+    internal TableNotes Notes { get; private init; } = new();
 
-    internal List<string> Warnings { get; } = [];
+    /// <summary>The groups, in order of first appearance.</summary>
+    internal IReadOnlyList<string> GroupNames => _groupNames;
 
-    internal List<string> Files { get; } = [];
+    /// <summary>Each row's position in <see cref="GroupNames"/>.</summary>
+    internal Column<int> Groups { get; } = new();
 
-    /// <summary>The choices in reading that decide what the coefficients mean, which a resumed run must share.</summary>
-    internal Dictionary<string, string> Reading { get; } = [];
+    internal Column<DateTime> Times { get; } = new();
 
-    /// <summary>Whether the departures are from reference observations, and not from a model.</summary>
-    internal bool IsFromReference { get; set; }
+    internal Column<double> Values { get; } = new();
+
+    internal Column<double> Observations { get; } = new();
+
+    internal Column<double> ErrorSds { get; } = new();
+
+    internal Column<double> AppliedCorrections { get; } = new();
+
+    internal Column<double> AnalysisDepartures { get; } = new();
+
+    /// <summary>The number by which the table's <see cref="TableNotes.Source"/> knows each row, or −1.</summary>
+    internal Column<int> Keys { get; } = new();
 
     /// <summary>A departure.</summary>
-    public Departure this[int index] => Row(index);
+    public Departure this[int index]
+    {
+        get
+        {
+            if ((uint)index >= Count)
+            {
+                throw Require.Error($"index {index} is outside the table, which has {Count} departures.");
+            }
+
+            return new(Times[index], _groupNames[Groups[index]], Values[index])
+            {
+                Observation = Observations[index],
+                ErrorSd = ErrorSds[index],
+                Location = LocationOf(index),
+                AppliedCorrection = AppliedCorrections[index],
+                AnalysisDeparture = AnalysisDepartures[index],
+            };
+        }
+    }
 
     /// <summary>Adds a departure, with its value in each predictor column.</summary>
     public void Add(in Departure departure, params ReadOnlySpan<double> predictors)
@@ -69,71 +95,76 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         ArgumentNullException.ThrowIfNull(departure.Group, "The departure's group");
         Require.Finite(departure.Value, "A departure");
         Require.Length(predictors.Length, PredictorColumns.Count, nameof(predictors), "the table");
-        if (Count % Chunk == 0)
-        {
-            _chunks.Add((new Departure[Chunk], new double[Chunk * predictors.Length]));
-        }
-
-        _chunks[^1].Rows[Count % Chunk] = departure;
-        predictors.CopyTo(_chunks[^1].Predictors.AsSpan(Count % Chunk * predictors.Length));
-        Count++;
+        AddKeyed(key: -1, departure, predictors);
     }
 
     /// <summary>A table of the departures that meet a condition.</summary>
-    public DepartureTable Only(Func<Departure, bool> condition)
-    {
-        DepartureTable kept = Emptied();
-        for (int i = 0; i < Count; i++)
-        {
-            if (condition(Row(i)))
-            {
-                kept.Add(Row(i), Predictors(i));
-            }
-        }
-
-        return kept;
-    }
+    public DepartureTable Only(Func<Departure, bool> condition) => Changed(row => condition(row) ? row : null);
 
     /// <inheritdoc/>
     public IEnumerator<Departure> GetEnumerator() => Enumerable.Range(0, Count).Select(i => this[i]).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    internal ref readonly Departure Row(int index) =>
-        ref (uint)index < Count ? ref _chunks[index / Chunk].Rows[index % Chunk] : ref Outside(index);
-
-    internal ReadOnlySpan<double> Predictors(int index) => _chunks[index / Chunk].Predictors.AsSpan(index % Chunk * PredictorColumns.Count, PredictorColumns.Count);
-
-    internal int IndexOf(string column) => PredictorColumns.ToList().FindIndex(name => name.Equals(column, StringComparison.OrdinalIgnoreCase)) is >= 0 and var index
-        ? index
-        : throw Require.Error($"The table has no predictor column '{column}'. It has: {string.Join(", ", PredictorColumns.DefaultIfEmpty("none"))}.");
-
-    internal void Skip(string reason, long rows = 1)
+    internal void AddKeyed(int key, in Departure departure, ReadOnlySpan<double> predictors)
     {
-        if (rows > 0)
+        if (!_groupNumbers.TryGetValue(departure.Group, out int group))
         {
-            Skipped[reason] = Skipped.GetValueOrDefault(reason) + rows;
+            group = _groupNumbers[departure.Group] = _groupNames.Count;
+            _groupNames.Add(departure.Group);
+        }
+
+        Keys.Add(key);
+        Groups.Add(group);
+        Times.Add(departure.Time);
+        Values.Add(departure.Value);
+        Observations.Add(departure.Observation);
+        ErrorSds.Add(departure.ErrorSd);
+        AppliedCorrections.Add(departure.AppliedCorrection);
+        AnalysisDepartures.Add(departure.AnalysisDeparture);
+        _x.Add(departure.Location.X);
+        _y.Add(departure.Location.Y);
+        _z.Add(departure.Location.Z);
+        for (int k = 0; k < predictors.Length; k++)
+        {
+            _predictors[k].Add(predictors[k]);
         }
     }
 
-    internal void Warn(string warning)
+    internal Location LocationOf(int index) => new(_x[index], _y[index], _z[index]);
+
+    internal Column<double> Predictor(int column) => _predictors[column];
+
+    /// <summary>A row's value in each predictor column.</summary>
+    internal double[] Predictors(int index) => Array.ConvertAll(_predictors, column => column[index]);
+
+    internal int IndexOf(string column)
     {
-        if (!Warnings.Contains(warning))
+        int index = PredictorColumns.ToList().FindIndex(name => name.Equals(column, StringComparison.OrdinalIgnoreCase));
+        if (index < 0)
         {
-            Warnings.Add(warning);
+            string present = string.Join(", ", PredictorColumns.DefaultIfEmpty("none"));
+            throw Require.Error($"The table has no predictor column '{column}'. It has: {present}.");
         }
+
+        return index;
     }
 
     /// <summary>A table with everything but this one's rows.</summary>
-    internal DepartureTable Emptied()
-    {
-        var table = new DepartureTable(PredictorColumns) { Domain = Domain, IsFromReference = IsFromReference };
-        table.Warnings.AddRange(Warnings);
-        table.Files.AddRange(Files);
-        Skipped.ToList().ForEach(skipped => table.Skip(skipped.Key, skipped.Value));
-        Reading.ToList().ForEach(choice => table.Reading.Add(choice.Key, choice.Value));
-        return table;
-    }
+    internal DepartureTable Emptied() => new(PredictorColumns) { Domain = Domain, Notes = Notes.Copy() };
 
-    private ref readonly Departure Outside(int index) => throw Require.Error($"index {index} is outside the table, which has {Count} departures.");
+    /// <summary>A table of what each row is changed to, without those that become null.</summary>
+    internal DepartureTable Changed(Func<Departure, Departure?> change)
+    {
+        DepartureTable changed = Emptied();
+        for (int i = 0; i < Count; i++)
+        {
+            if (change(this[i]) is { } row)
+            {
+                changed.AddKeyed(Keys[i], row, Predictors(i));
+            }
+        }
+
+        return changed;
+    }
 }

@@ -3,7 +3,7 @@ namespace BiasNotebooks.Correction;
 /// <summary>Running moments of pairs, by Welford's method. Pairs without a y are left out.</summary>
 internal sealed class Moments
 {
-    private double _xx, _xy, _yy, _least = double.MaxValue, _greatest = double.MinValue;
+    private double _xx, _xy, _yy;
 
     public int Count { get; private set; }
 
@@ -17,8 +17,6 @@ internal sealed class Moments
 
     public double Covariance => PerFreedom(_xy);
 
-    public double Farthest => Math.Max(_greatest - MeanX, MeanX - _least);
-
     public void Add(double x, double y)
     {
         if (!double.IsNaN(y))
@@ -27,7 +25,6 @@ internal sealed class Moments
             Count++;
             (MeanX, MeanY) = (MeanX + (dx / Count), MeanY + (dy / Count));
             (_xx, _xy, _yy) = (_xx + (dx * (x - MeanX)), _xy + (dx * (y - MeanY)), _yy + (dy * (y - MeanY)));
-            (_least, _greatest) = (Math.Min(_least, x), Math.Max(_greatest, x));
         }
     }
 

@@ -34,7 +34,7 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
             double mismatch = background is null ? 0 : 2 * background.Sd * background.Sd * (1 - Localization.GaspariCohn(distance, background.HalfWidth));
             double variance = rows[i].Variance + rows[j].Variance + mismatch;
             blocks[group.Place!.Block].Data.Add(group.Place.First, rows[i].Predictors, rows[i].Value - rows[j].Value, 1 / variance);
-            group.IsAnchored = true;
+            group.WasMatched = true;
         }
 
         return [.. rows.Where((_, i) => !used[i])];
@@ -46,6 +46,11 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
     /// </summary>
     public void AddCorrelated(List<WindowRow> rows, BackgroundError background, NormalEquations sums)
     {
+        if (rows.Count == 0)
+        {
+            return;
+        }
+
         // In units of each departure's own sd, S has a unit diagonal, and needs no other preconditioner.
         int size = sums.Vector.Length;
         double[] scale = [.. rows.Select(row => 1 / Math.Sqrt(row.Variance + (background.Sd * background.Sd)))], ones = [.. rows.Select(_ => 1.0)];
@@ -69,21 +74,29 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
             above.TransposeMultiplyAdd(x, product);
         }
 
+        double[] Solve(double[] right)
+        {
+            double target = Tolerance * ConjugateGradients.Length(right);
+            var (solved, residual, _) = ConjugateGradients.Solve(Multiply, right, ones, target, MostIterations);
+            Require.That(
+                !(residual > target),
+                $"The window with {rows[0].Time:u} could not be solved in {MostIterations} iterations: the observation errors are too small beside the background's.");
+            return solved;
+        }
+
         for (int k = 0; k < size; k++)
         {
             double[] unit = new double[size], column = new double[rows.Count];
             unit[k] = 1;
             predictors.MultiplyAdd(unit, column);
-            double target = Tolerance * ConjugateGradients.Length(column);
-            var (solved, residual, _) = ConjugateGradients.Solve(Multiply, column, ones, target, MostIterations);
-            if (residual > target)
-            {
-                throw Require.Error($"The window with {rows[0].Time:u} could not be solved in {MostIterations} iterations: the observation errors are too small beside the background's.");
-            }
-
+            double[] solved = Solve(column);
             predictors.TransposeMultiplyAdd(solved, sums.Matrix.AsSpan(k * size, size));
             sums.Vector[k] += Spans.Dot(solved, departures);
+            sums.Uniform[k] += Spans.Dot(solved, scale);
         }
+
+        sums.Squares += Spans.Dot(Solve([.. departures]), departures);
+        sums.Count += rows.Count;
     }
 
     private static void CheckPairs(int pairs, List<WindowRow> rows)
@@ -97,25 +110,18 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
     /// <summary>The scaled H B_x Hᵀ above its diagonal: an entry for each pair of neighbours.</summary>
     private SparseRows Correlations(List<WindowRow> rows, BackgroundError background, double[] scale)
     {
-        var index = new NeighbourIndex(domain, rows.Select(row => Pairing.Flat(row.Location)), 2 * background.HalfWidth);
+        var index = new LevelIndex(domain, [.. rows.Select(row => row.Location)], 2 * background.HalfWidth);
         var above = new SparseRows(rows.Count);
         List<(int Index, double Distance)> near = [];
         for (int i = 0, pairs = 0; i < rows.Count; i++)
         {
-            index.Find(Pairing.Flat(rows[i].Location), near, first: i + 1);
+            index.Find(rows[i].Location, near, first: i + 1);
             foreach (var (j, distance) in near)
             {
-                if (rows[i].Location.Z == rows[j].Location.Z)
-                {
-                    above.Add(j, background.Sd * scale[i] * background.Sd * scale[j] * Localization.GaspariCohn(distance, background.HalfWidth));
-                    pairs++;
-                    if (rows[i].Predictors.Length == 0 != (rows[j].Predictors.Length == 0) && distance <= background.HalfWidth)
-                    {
-                        groupOf(rows[rows[i].Predictors.Length == 0 ? j : i].Group).IsAnchored = true;
-                    }
-                }
+                above.Add(j, background.Sd * scale[i] * background.Sd * scale[j] * Localization.GaspariCohn(distance, background.HalfWidth));
             }
 
+            pairs += near.Count;
             above.EndRow();
             CheckPairs(pairs, rows);
         }

@@ -15,6 +15,9 @@ internal sealed class NormalEquations
     /// <summary>b.</summary>
     public double[] Vector { get; set; } = [];
 
+    /// <summary>What b would be if every departure were 1. It is kept only under a background error.</summary>
+    public double[] Uniform { get; set; } = [];
+
     /// <summary>Σ w d².</summary>
     public double Squares { get; set; }
 
@@ -25,7 +28,14 @@ internal sealed class NormalEquations
     public NormalEquations Grown(int more)
     {
         int n = Vector.Length, size = n + more;
-        var grown = new NormalEquations { Matrix = new double[size * size], Vector = [.. Vector, .. new double[more]], Squares = Squares, Count = Count };
+        var grown = new NormalEquations
+        {
+            Matrix = new double[size * size],
+            Vector = [.. Vector, .. new double[more]],
+            Uniform = [.. Uniform, .. new double[size - Uniform.Length]],
+            Squares = Squares,
+            Count = Count,
+        };
         for (int i = 0; i < n; i++)
         {
             Matrix.AsSpan(i * n, n).CopyTo(grown.Matrix.AsSpan(i * size));
@@ -53,8 +63,9 @@ internal sealed class NormalEquations
 
     public void Scale(double factor)
     {
-        System.Numerics.Tensors.TensorPrimitives.Multiply(Matrix, factor, Matrix);
-        System.Numerics.Tensors.TensorPrimitives.Multiply(Vector, factor, Vector);
+        Spans.Scale(Matrix, factor);
+        Spans.Scale(Vector, factor);
+        Spans.Scale(Uniform, factor);
         (Squares, Count) = (Squares * factor, Count * factor);
     }
 
@@ -104,6 +115,9 @@ internal sealed class NormalEquations
 
         return (solved[(n * n)..], solved[..(n * n)]);
     }
+
+    /// <summary>How the minimum would move if every departure grew by 1.</summary>
+    public double[] ResponseToUniformBias() => new NormalEquations { Matrix = Matrix, Vector = Uniform }.Solve().Coefficients;
 
     /// <summary>The mean of w (d − pᵀβ)² per degree of freedom at the minimum β, or NaN if there are too few departures to tell.</summary>
     public double ResidualVariance(double[] minimum)

@@ -1,5 +1,4 @@
 using BiasNotebooks.Geometry;
-using BiasNotebooks.Observations;
 
 namespace BiasNotebooks.Correction;
 
@@ -16,45 +15,48 @@ public static class ReferenceMatchups
     /// <param name="windows">The settings whose windows the two must share, if the limits give no time.</param>
     public static DepartureTable Match(DepartureTable observations, DepartureTable reference, MatchupLimits limits, DepartureCorrection windows)
     {
-        if (observations.Domain is null != (reference.Domain is null))
-        {
-            throw Require.Error($"Only the {(observations.Domain is null ? "reference has" : "observations have")} locations. Matchups need them in both tables, or in neither.");
-        }
-
+        CheckPlaces(observations.Domain, reference.Domain);
         Domain domain = observations.Domain ?? new Ring(2);
         bool Usable(Departure row) => double.IsFinite(row.Observation) && (observations.Domain is null || row.IsLocated);
-        long Period(DateTime time) => limits.Time is { } span ? time.Ticks / Math.Max(1, span.Ticks) : windows.WindowOf(time);
-        Sighting SightingOf(int index, Departure row) =>
-            new(index, observations.Domain is null ? new(0, 0, row.Location.Z) : row.Location, row.Time.Ticks);
-        var periods = reference.Index().Where(row => Usable(row.Item)).GroupBy(row => Period(row.Item.Time)).ToDictionary(
-            rows => rows.Key,
-            rows => new Pairing(domain, rows.Select(row => SightingOf(row.Index, row.Item)), limits.Distance, limits.Time?.Ticks ?? long.MaxValue));
+        Location PlaceOf(Departure row) => observations.Domain is null ? default : row.Location with { Z = 0 };
+        ReferenceTree TreeOf(IEnumerable<Departure> rows) =>
+            new(domain, rows.Select(row => (PlaceOf(row), row.Time.Ticks, row.Observation)), limits.Distance, (limits.Time ?? windows.Window).Ticks);
 
-        DepartureTable matched = observations.Emptied();
-        (matched.IsFromReference, matched.Reading["reference"]) = (true, limits.Describe());
-        reference.Skipped.ToList().ForEach(skipped => matched.Skip("reference: " + skipped.Key, skipped.Value));
-        reference.Warnings.ForEach(matched.Warn);
-        List<NearPair> near = [];
-        for (int i = 0, reach = limits.Time is null ? 0 : 1; i < observations.Count; i++)
+        // Where the two must share a window, each window has its own tree, and times within it do not matter.
+        (double, long) KeyOf(Departure row) => (row.Location.Z, limits.Time is null ? windows.WindowOf(row.Time) : 0);
+        Departure Timed(Departure row) => limits.Time is null ? row with { Time = default } : row;
+        var trees = reference.Where(Usable).GroupBy(KeyOf, Timed).ToDictionary(rows => rows.Key, TreeOf);
+        long apart = Math.Min(limits.Time?.Ticks ?? 0, DateTime.MaxValue.Ticks);
+        Departure? Matched(Departure row)
         {
-            Departure row = observations[i];
-            near.Clear();
-            for (long period = Period(row.Time) - reach; period <= Period(row.Time) + reach && Usable(row); period++)
-            {
-                periods.GetValueOrDefault(period)?.AddPairs(SightingOf(i, row), near);
-            }
-
-            if (near.Count == 0)
-            {
-                matched.Skip("no reference observation near enough");
-            }
-            else
-            {
-                double mean = near.Average(pair => reference[pair.Reference].Observation);
-                matched.Add(row with { Value = row.Observation - mean, AppliedCorrection = 0, AnalysisDeparture = double.NaN }, observations.Predictors(i));
-            }
+            long time = Timed(row).Time.Ticks;
+            bool isKnown = Usable(row) && !double.IsNaN(row.Location.Z);
+            double mean = isKnown && trees.TryGetValue(KeyOf(row), out ReferenceTree? tree) ? tree.Mean(PlaceOf(row), time - apart, time + apart) : double.NaN;
+            return double.IsNaN(mean) ? null : row with { Value = row.Observation - mean, AppliedCorrection = 0, AnalysisDeparture = double.NaN };
         }
 
+        DepartureTable matched = observations.Changed(Matched);
+        TableNotes notes = matched.Notes;
+        notes.IsFromReference = true;
+        notes.Choices["reference"] = limits.Describe();
+        notes.Skip("no reference observation near enough", observations.Count - matched.Count);
+        reference.Notes.Skipped.ToList().ForEach(skipped => notes.Skip("reference: " + skipped.Key, skipped.Value));
+        reference.Notes.Warnings.ForEach(notes.Warn);
         return matched;
+    }
+
+    private static void CheckPlaces(Domain? observations, Domain? reference)
+    {
+        if (observations is null != (reference is null))
+        {
+            string which = observations is null ? "reference has" : "observations have";
+            throw Require.Error($"Only the {which} locations. Matchups need them in both tables, or in neither.");
+        }
+
+        static string Kind(Domain? domain) => domain is PointCloud { IsSpherical: true } ? "longitude and latitude" : "x and y";
+        if (Kind(observations) != Kind(reference))
+        {
+            throw Require.Error($"The observations are placed by {Kind(observations)}, but the reference by {Kind(reference)}. Give both the same, as with --column longitude=x --column latitude=y.");
+        }
     }
 }

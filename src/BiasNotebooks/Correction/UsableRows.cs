@@ -5,31 +5,31 @@ internal static class UsableRows
 {
     private const string Counted = "not later than the run being resumed";
 
-    public static int[] Of(
-        DepartureTable table, DepartureCorrection settings, bool weighted, Func<string, CorrectedGroup> groupOf, Progress? earlier, IDictionary<string, long> skipped)
+    public static int[] Of(DepartureTable table, DepartureCorrection settings, CorrectedGroups groups, Progress? earlier, TableNotes notes)
     {
         HashSet<int> repeats = earlier is null ? [] : Repeats(table, earlier);
         string[] missing = [.. table.PredictorColumns.Select(column => $"no value of the predictor {column}")];
+        bool usesNeighbours = settings.UsesNeighbours;
         var rows = new int[table.Count];
         var times = new long[table.Count];
         int count = 0;
         bool sorted = true;
         for (int i = 0; i < table.Count; i++)
         {
-            ref readonly Departure row = ref table.Row(i);
-            CorrectedGroup group = groupOf(row.Group);
-            string? reason = row.Time < earlier?.LastTime || repeats.Contains(i) ? Counted
-                : weighted && !(row.ErrorSd > 0 && double.IsNormal(row.ErrorSd * row.ErrorSd)) && (settings.UsesNeighbours || !group.IsAnchor) ? "no positive error sd"
-                : settings.UsesNeighbours && !row.IsLocated ? "no location"
-                : group.MissingColumn(table.Predictors(i)) is >= 0 and var column ? missing[column] : null;
+            CorrectedGroup group = groups.Of(i);
+            var (time, sd) = (table.Times[i], table.ErrorSds[i]);
+            string? reason = earlier is not null && (time < earlier.LastTime || repeats.Contains(i)) ? Counted
+                : groups.IsWeighted && !(sd > 0 && double.IsNormal(sd * sd)) && (usesNeighbours || !group.IsAnchor) ? "no positive error sd"
+                : usesNeighbours && !table[i].IsLocated ? "no location"
+                : group.MissingColumn(i) is >= 0 and var column ? missing[column] : null;
             if (reason is not null)
             {
-                skipped[reason] = (skipped.TryGetValue(reason, out long before) ? before : 0) + 1;
+                notes.Skip(reason);
                 continue;
             }
 
-            sorted &= count == 0 || times[count - 1] <= row.Time.Ticks;
-            (rows[count], times[count]) = (i, row.Time.Ticks);
+            sorted &= count == 0 || times[count - 1] <= time.Ticks;
+            (rows[count], times[count]) = (i, time.Ticks);
             count++;
         }
 
@@ -41,19 +41,19 @@ internal static class UsableRows
             {
                 if (end == count || times[end] != times[start])
                 {
-                    Array.Sort(rows, start, end - start);
+                    rows.AsSpan(start..end).Sort();
                     start = end;
                 }
             }
         }
 
-        return rows[..count];
+        return count == rows.Length ? rows : rows[..count];
     }
 
     /// <summary>A hash of what a row says (FNV-1a), the same on every machine.</summary>
     public static uint Fingerprint(DepartureTable table, int index)
     {
-        ref readonly Departure row = ref table.Row(index);
+        Departure row = table[index];
         ulong hash = 14695981039346656037;
         foreach (char letter in row.Group)
         {
@@ -80,7 +80,7 @@ internal static class UsableRows
         int atLastTime = 0;
         for (int i = 0; i < table.Count; i++)
         {
-            if (table.Row(i).Time == earlier.LastTime)
+            if (table.Times[i] == earlier.LastTime)
             {
                 atLastTime++;
                 uint print = Fingerprint(table, i);

@@ -116,7 +116,7 @@ public sealed record CycleRecord
     }
 
     /// <summary>The departures of the named group.</summary>
-    public GroupRecord Group(string name) => Array.FindIndex(Groups, g => g.Name == name) is >= 0 and var index
+    public GroupRecord Group(string name) => Observations.GroupName.IndexOf(name, Groups.Select(g => g.Name)) is >= 0 and var index
         ? Groups[index]
         : throw Require.Error($"There is no group '{name}'. The groups are: {string.Join(", ", Groups.Select(g => g.Name))}.");
 }

@@ -24,6 +24,8 @@ public sealed class PointCloud : Domain
     /// <inheritdoc/>
     public override int Size => _points.Length;
 
+    internal bool IsSpherical => _spherical;
+
     /// <summary>Points in up to three dimensions, with straight-line distances.</summary>
     public static PointCloud Cartesian(IEnumerable<Location> points) => new(points, spherical: false);
 

@@ -53,12 +53,9 @@ public sealed class ObservingNetwork
 
     internal int IndexOf(string group)
     {
-        for (int g = 0; g < Groups.Count; g++)
+        if (GroupName.IndexOf(group, Groups.Select(g => g.Name)) is >= 0 and var index)
         {
-            if (Groups[g].Name == group)
-            {
-                return g;
-            }
+            return index;
         }
 
         string names = string.Join(", ", Groups.Select(g => g.Name));

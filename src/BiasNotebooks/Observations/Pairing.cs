@@ -18,20 +18,16 @@ internal readonly record struct NearPair(int Observation, int Reference, double 
 internal sealed class Pairing
 {
     private readonly Sighting[] _references;
-    private readonly NeighbourIndex _index;
+    private readonly LevelIndex _index;
     private readonly long _longestTime;
     private readonly List<(int Index, double Distance)> _near = [];
 
     public Pairing(Domain domain, IEnumerable<Sighting> references, double greatestDistance, long longestTime)
     {
         _references = [.. references];
-        IEnumerable<Location> places = _references.Select(reference => Flat(reference.Location));
-        _index = new NeighbourIndex(domain, places, greatestDistance);
+        _index = new LevelIndex(domain, [.. _references.Select(reference => reference.Location)], greatestDistance);
         _longestTime = longestTime;
     }
-
-    /// <summary>A location without its level, which is a label and no distance.</summary>
-    public static Location Flat(Location at) => at with { Z = 0 };
 
     /// <summary>
     /// Takes pairs, the closest first, and uses no observation twice. Of equally close pairs, the earlier wins.
@@ -58,12 +54,12 @@ internal sealed class Pairing
     /// <summary>Adds to <paramref name="pairs"/> one for each reference that is near the observation.</summary>
     public void AddPairs(Sighting observation, List<NearPair> pairs)
     {
-        _index.Find(Flat(observation.Location), _near);
+        _index.Find(observation.Location, _near);
         foreach (var (k, distance) in _near)
         {
             Sighting reference = _references[k];
             long apart = Math.Abs(observation.Time - reference.Time);
-            if (apart <= _longestTime && observation.Location.Z == reference.Location.Z)
+            if (apart <= _longestTime)
             {
                 pairs.Add(new NearPair(observation.Index, reference.Index, distance, apart));
             }

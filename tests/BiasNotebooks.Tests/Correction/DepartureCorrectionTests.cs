@@ -52,6 +52,7 @@ public sealed class DepartureCorrectionTests
 
         // The first window has a flat prior; the second has the first's analysis, with its covariance inflated.
         (Vector<double> beta, Matrix<double> covariance) = (Column(new double[6]), 1e7 * Identity(6));
+        (Vector<double> response, double misfit, double count) = (Column(new double[6]), 0, 0);
         foreach (CoefficientEstimate[] window in result.Coefficients.GroupBy(c => c.Window).Select(w => w.OrderBy(c => c.Group, StringComparer.Ordinal).ToArray()))
         {
             int[] rows = [.. Enumerable.Range(0, table.Count).Where(i => (table[i].Time - window[0].Window).TotalHours is >= 0 and < 6).OrderBy(i => table[i].Group == "buoy")];
@@ -61,15 +62,68 @@ public sealed class DepartureCorrectionTests
             var r = Matrix<double>.Build.DenseDiagonal(n, n, i => Math.Pow(table[rows[i]].ErrorSd, 2));
             var d = Column([.. rows.Select(i => table[i].Value)]);
             var system = new VarBCSystem(b, covariance, Identity(n).SubMatrix(0, m, 0, n), Identity(n).SubMatrix(m, n - m, 0, n), c, r.SubMatrix(0, m, 0, m), r.SubMatrix(m, n - m, m, n - m));
+
+            // The least cost is the misfit of the innovations, in the covariance that they should have.
+            Matrix<double> design = c.Stack(Matrix<double>.Build.Dense(n - m, 6));
+            Vector<double> innovation = d - (design * beta), ones = Vector<double>.Build.Dense(n, 1);
+            misfit = (misfit * Math.Exp(-0.5)) + (innovation * (b + r + (design * covariance * design.Transpose())).Solve(innovation));
+            count = (count * Math.Exp(-0.5)) + n;
+            response = system.Analyse(Column(new double[n]), response, ones.SubVector(0, m), ones.SubVector(m, n - m)).Coefficients;
             beta = system.Analyse(Column(new double[n]), beta, d.SubVector(0, m), d.SubVector(m, n - m)).Coefficients;
             covariance = system.AnalysisError(system.BackgroundError(Column(new double[n]))).Covariance.SubMatrix(n, 6, n, 6);
             Close(beta, window.Select(e => e.Value), 1e-5);
-            Close(covariance.Diagonal().PointwiseSqrt(), window.Select(e => e.Sd), 1e-5);
+            Close((covariance.Diagonal() * Math.Max(1, misfit / (count - 6))).PointwiseSqrt(), window.Select(e => e.Sd), 1e-5);
             covariance = (covariance + covariance.Transpose()) * Math.Exp(0.5) / 2;
         }
 
-        Assert.Equal([true, true, false], result.Groups.Select(group => group.IsAnchored));
-        Assert.Empty(result.Warnings);
+        int[] ofFirst = [.. Enumerable.Range(0, table.Count).Where(i => table[i].Group == "a")];
+        double Weight(int i) => table[i].Time < Start.AddHours(6) ? Math.Exp(-0.5) : 1;
+        double share = ofFirst.Sum(i => Weight(i) * (Column(Legendre(table.Predictors(i)[0])) * response.SubVector(0, 3))) / ofFirst.Sum(Weight);
+        Assert.Equal(share, result.Groups[0].ModelBiasShare, 1e-5);
+    }
+
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(30, true)]
+    public void AGroupIsAnchoredOnlyIfTheModelsBiasStaysOutOfItsCorrection(int anchors, bool isAnchored)
+    {
+        // The observations are perfect, and the model reads 1 too low.
+        var table = new DepartureTable { Domain = Circle };
+        for (int i = 0; i < 30 + anchors; i++)
+        {
+            table.Add(new(Start, i < 30 ? "a" : "buoy", 1) { ErrorSd = 0.2, Location = new(i % 30) });
+        }
+
+        CorrectionResult result = new DepartureCorrection { Anchors = ["buoy"], BackgroundError = new(0.5, 0.4) }.Run(table);
+        Assert.Equal(result.Corrections[0], result.Groups[0].ModelBiasShare, 1e-9);
+        Assert.Equal((isAnchored, isAnchored), (result.Groups[0].IsAnchored, result.Warnings.Count == 0));
+    }
+
+    [Theory]
+    [ClassData(typeof(Seeds))]
+    public void ReferenceMeansAreThoseOfASearchThroughAllPairs(int seed)
+    {
+        Random random = RandomStreams.For(seed);
+        Domain domain = seed % 2 == 0 ? Circle : PointCloud.Spherical([new(0)]);
+        Departure Drawn(int _) => new(Start.AddMinutes(30 * random.Next(40)), "a", 0)
+        {
+            Observation = random.NextNormal(),
+            Location = new(random.Next(60) / 2.0, random.Next(3), random.Next(2)),
+        };
+        DepartureTable Table(int count)
+        {
+            var table = new DepartureTable { Domain = domain };
+            Enumerable.Range(0, count).Select(Drawn).ToList().ForEach(row => table.Add(row));
+            return table;
+        }
+
+        var (observations, references) = (Table(100), Table(1500));
+        var limits = new MatchupLimits(domain == Circle ? 4 : 500, seed % 3 == 0 ? null : TimeSpan.FromHours(2));
+
+        bool IsNear(Departure a, Departure b) => a.Location.Z == b.Location.Z && domain.Distance(a.Location, b.Location) <= limits.Distance
+            && (limits.Time is null ? a.Time.Hour / 6 == b.Time.Hour / 6 : (a.Time - b.Time).Duration() <= limits.Time);
+        IEnumerable<double> expected = observations.Select(a => a.Observation - references.Where(b => IsNear(a, b)).Average(b => b.Observation));
+        Close(expected, ReferenceMatchups.Match(observations, references, limits, new()).Select(row => row.Value), 1e-12);
     }
 
     [Theory]

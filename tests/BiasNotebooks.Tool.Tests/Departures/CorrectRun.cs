@@ -24,6 +24,8 @@ internal static class CorrectRun
 
     public static JsonElement Group(this JsonElement result, string name) => result.GetProperty("groups").EnumerateArray().Single(group => group.GetProperty("name").GetString() == name);
 
+    public static string Warnings(this JsonElement result) => string.Join('\n', result.GetProperty("warnings").EnumerateArray());
+
     public static double Number(this JsonElement element, string key) => element.GetProperty(key).GetDouble();
 
     public static double Coefficient(this JsonElement group, int index = 0) => group.GetProperty("coefficients")[index].Number("value");

@@ -89,7 +89,7 @@ public sealed class CorrectVerbTests : IDisposable
         await RefusedAsync("no such coefficient file", input, "--resume", _folder["none.json"]);
         await RefusedAsync("not a coefficient file", input, "--resume", input);
         await RefusedAsync("cut short", input, "--resume", _folder.Write("cut.json", text[..^20]));
-        await RefusedAsync("version 2", input, "--resume", _folder.Write("new.json", text.Replace("\"version\":1", "\"version\":2", StringComparison.Ordinal)));
+        await RefusedAsync("version 3", input, "--resume", _folder.Write("new.json", text.Replace("\"version\":2", "\"version\":3", StringComparison.Ordinal)));
         await RefusedAsync("checksum", input, "--resume", _folder.Write("edited.json", text.Replace("\"vector\":[4]", "\"vector\":[]", StringComparison.Ordinal)));
         await RefusedAsync("memory '60h'", input, "--resume", saved, "--memory", "forever");
         await RefusedAsync("grouping 'group'", input, "--resume", saved, "--group-by", "none");

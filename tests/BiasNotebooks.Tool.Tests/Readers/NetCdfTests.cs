@@ -47,7 +47,7 @@ public sealed class NetCdfTests : IDisposable
             Assert.Equal(expected, table.Select(row => (row.Time, row.Group, row.Value)));
             Assert.Equal(
                 ["no background 2", "no observation 2", "quality flag 'fair' 1", "quality flag 'no_data' 1"],
-                table.Skipped.Select(skipped => $"{skipped.Key} {skipped.Value}"));
+                table.Notes.Skipped.Select(skipped => $"{skipped.Key} {skipped.Value}"));
         });
     }
 
@@ -82,21 +82,13 @@ public sealed class NetCdfTests : IDisposable
     [ProgramFact("ncgen")]
     public void ADamagedFileIsReadOrRefusedByName()
     {
-        int cases = int.TryParse(Environment.GetEnvironmentVariable("BIASNB_FUZZ_CASES"), out int given) ? given : 150;
         string classic = files.NetCdf("3.nc", Table, "nc3");
         foreach (string path in new[] { classic, Zipped(classic), files.NetCdf("4.nc", Table) })
         {
             byte[] whole = File.ReadAllBytes(path);
-            for (int seed = 0; seed < cases; seed++)
+            for (int seed = 0; seed < FuzzTests.Cases; seed++)
             {
-                var random = new Random(seed);
-                byte[] bytes = seed % 3 == 0 ? whole[..random.Next(whole.Length)] : [.. whole];
-                for (int flips = seed % 3; flips > 0; flips--)
-                {
-                    bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
-                }
-
-                File.WriteAllBytes(files["damaged"], bytes);
+                File.WriteAllBytes(files["damaged"], FuzzTests.Damaged(whole, seed, isText: false));
                 long before = GC.GetAllocatedBytesForCurrentThread();
                 Exception? refusal = Record.Exception(() => Reader.Read(files["damaged"]));
                 bool isNamed = refusal is null || (refusal is InputException && refusal.Message.Contains("damaged", StringComparison.Ordinal));

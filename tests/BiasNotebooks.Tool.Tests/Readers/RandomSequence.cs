@@ -14,7 +14,7 @@ internal sealed class RandomSequence
     {
         var random = new Random(seed);
         int copies = random.Next(4), qcs = random.Next(3), count = random.Next(1, 6);
-        bool sphere = random.Next(2) == 0;
+        bool sphere = random.Next(2) == 0, space = !sphere && random.Next(2) == 0;
 
         // Exact in single precision too.
         double Real() => random.Next(10) == 0 ? -888888 : random.Next(-9999, 9999) / 64.0;
@@ -39,12 +39,20 @@ internal sealed class RandomSequence
             double[] values = Reals(copies + qcs);
             Array.ForEach(values, value => Add(value));
             Add(key == 1 ? -1 : key - 1, key == count ? -1 : key + 1, -1);
-            records.Add((sphere ? "obdef\nloc3d" : "obdef\nloc1d", []));
+            records.Add((sphere ? "obdef\nloc3d" : space ? "obdef\nloc3Dxyz" : "obdef\nloc1d", []));
             double x = random.Next(64) / 64.0, height = Real();
-            Add(sphere ? [6 * x, x - 0.5, height, 3] : [x]);
+            Add(sphere ? [6 * x, x - 0.5, height, 3] : space ? [x, -x, 1000 * x] : [x]);
             records.Add(("kind", []));
             int kind = random.GetItems([4, 68, -7], 1)[0], seconds = random.Next(86400), days = random.Next(160000);
             Add(kind);
+            RadianceMetadata? radiance = random.Next(3) == 0 ? new(x, 2 * x, 1, 19, 3, key) : null;
+            if (radiance is not null)
+            {
+                Add(key % 2 == 0 ? "mw   " : "visir");
+                Add(key % 2 == 0 ? [x, 2 * x] : [x, 2 * x, 0.5, 0.25]);
+                Add(1, 19, 3, key);
+            }
+
             for (int extra = random.Next(5); extra > 0; extra--)
             {
                 Add(random.Next(5) switch { 0 => ["gpsroref", key], 1 => [20, 123], 2 => [Real()], 3 => [key], _ => [.. Reals(20).Cast<object>()] });
@@ -54,9 +62,11 @@ internal sealed class RandomSequence
             Add(seconds, days);
             Add(variance);
             ObsLocation location = sphere ? new(double.NaN, 6 * x * 180 / Math.PI, (x - 0.5) * 180 / Math.PI, Read(height), VerticalKind.Height)
+                : space ? new(double.NaN, double.NaN, double.NaN, double.NaN, VerticalKind.Undefined) { Cartesian = new(x, -x, 1000 * x) }
                 : new(x, double.NaN, double.NaN, double.NaN, VerticalKind.Undefined);
             Expected.Add(new ObsRecord(key, kind, kind switch { 4 => "GPSRO_REFRACTIVITY", 68 => "ACARS_TEMPERATURE", _ => "IDENTITY" },
-                new DateTime(1601, 1, 1).AddDays(days).AddSeconds(seconds), location, variance, [.. values[..copies].Select(Read)], [.. values[copies..].Select(Read)]));
+                new DateTime(1601, 1, 1).AddDays(days).AddSeconds(seconds), location, variance, [.. values[..copies].Select(Read)], [.. values[copies..].Select(Read)])
+            { Radiance = radiance });
         }
     }
 

@@ -66,18 +66,6 @@ public sealed class TableReaderTests : IDisposable
         Assert.Equal((new DateTime(2024, 1, 31, 18, 0, 0), DateTimeKind.Utc), (time, time.Kind));
     }
 
-    [Fact]
-    public void ADateAndATimeOfDayAreJoined()
-    {
-        Assert.Equal(new DateTime(2024, 1, 31, 6, 0, 0), TableReader.ParseTime("20240131", "60000"));
-        Assert.Equal(new DateTime(2024, 1, 31, 0, 15, 0), TableReader.ParseTime("20240131", "1500"));
-        Assert.Equal(new DateTime(2024, 1, 31, 6, 30, 0), TableReader.ParseTime("2024-01-31", "6:30"));
-        Assert.Null(TableReader.ParseTime("20240131", "66000"));
-        using var table = TableReader.Open(file.With("date@hdr time@hdr\n20240131 0\n"));
-        Assert.True(table.Read());
-        Assert.Equal(new DateTime(2024, 1, 31), table.Time(0, 1));
-    }
-
     [Theory]
     [InlineData("01/02/2024;a;1", "line 2, column 'time'", "--day-first or --month-first")]
     [InlineData("24/01/31;a;1", "line 2", "year of two digits")]

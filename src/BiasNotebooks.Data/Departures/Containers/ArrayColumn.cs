@@ -8,6 +8,8 @@ internal sealed record ArrayColumn(Func<int, double> Number)
 {
     public static readonly ArrayColumn Missing = new(_ => double.NaN);
 
+    private static readonly string?[] Spellings = new string?[20_000];
+
     /// <summary>A row's text, where that is more than its number: a name, or the meaning of a flag.</summary>
     public Func<int, string?>? Words { get; init; }
 
@@ -44,6 +46,16 @@ internal sealed record ArrayColumn(Func<int, double> Number)
 
     public ArrayColumn CountedIn(CfTime calendar) => this with { Time = row => calendar.At(Number(row)) };
 
-    public string Text(int row) =>
-        Words?.Invoke(row) ?? (Number(row) is var value && double.IsNaN(value) ? "" : value.ToString(CultureInfo.InvariantCulture));
+    public string Text(int row) => Words?.Invoke(row) ?? Spell(Number(row));
+
+    /// <summary>Flags and channels are asked for as text in every row, and must not make a string each time.</summary>
+    private static string Spell(double value)
+    {
+        if (value >= 0 && value < Spellings.Length && double.IsInteger(value))
+        {
+            return Spellings[(int)value] ??= ((int)value).ToString(CultureInfo.InvariantCulture);
+        }
+
+        return double.IsNaN(value) ? "" : value.ToString(CultureInfo.InvariantCulture);
+    }
 }

@@ -77,26 +77,27 @@ internal sealed class ArrayRows : Rows
 
     public override double Code(int column) => Number(column);
 
-    public override DateTime? Time(int column, int clock)
+    public override DateTime? Time(int column)
     {
-        if (_current[column].Time is { } time && clock < 0)
+        if (_current[column].Time is { } time)
         {
             return time(_row);
         }
 
-        DateTime? day = _current[column].Time?.Invoke(_row);
-        string text = day?.ToString("yyyyMMdd", System.Globalization.CultureInfo.InvariantCulture) ?? _current[column].Text(_row);
-        if (text.Length == 0 || (clock >= 0 && Text(clock).IsEmpty))
+        string text = _current[column].Text(_row);
+        if (text.Length == 0)
         {
             return null;
         }
 
-        DateTime? parsed = clock < 0 ? TimeText.Parse(text, dayFirst: null) : TableReader.ParseTime(text, Text(clock));
-        return parsed ?? throw Error($"{InputFile.Quote(text)} is not a date or time such as 2024-01-31T06:00:00Z", column);
+        return TimeText.Parse(text, dayFirst: null) ?? throw Error($"{InputFile.Quote(text)} is not a date or time such as 2024-01-31T06:00:00Z", column);
     }
 
-    public override InputException Error(string cause, int column) =>
-        new(FormattableString.Invariant($"{Path}, row {Line}, {InputFile.Quote(Columns[column])}: {cause}."));
+    public override IEnumerable<string> Ahead(int column) =>
+        _blocks.SelectMany(block => Enumerable.Range(0, block.Count).Select(block.Columns.GetValueOrDefault(Columns[column], ArrayColumn.Missing).Text));
+
+    public override InputException Error(string cause, int column = -1) =>
+        new(FormattableString.Invariant($"{Path}, row {Line}{(column < 0 ? "" : ", " + InputFile.Quote(Columns[column]))}: {cause}."));
 
     public override void Dispose() => _file.Dispose();
 }

@@ -25,16 +25,28 @@ internal abstract class Rows(string path) : IDisposable
     /// <summary>The column with a name, or −1.</summary>
     public abstract int Find(string name);
 
+    /// <summary>The column of the first of these names that the file has, or −1.</summary>
+    public int FindAny(params string[] names) => names.Select(Find).FirstOrDefault(column => column >= 0, -1);
+
+    public int Require(params string[] names) => FindAny(names) is >= 0 and var column
+        ? column
+        : throw Lacks($"there is no column named {string.Join(" or ", names.Select(name => InputFile.Quote(name)))}.");
+
+    public InputException Lacks(string problem) =>
+        new($"{Path}: {problem} The columns are {string.Join(", ", Columns.Take(40).Select(name => InputFile.Quote(name)))}{(Columns.Count > 40 ? ", …" : ".")}");
+
     public abstract bool Read();
 
     public abstract ReadOnlySpan<char> Text(int column);
 
     public abstract double Number(int column);
 
-    /// <summary>The time in a column, or the date in it with the time of day in <paramref name="clock"/>, unless that is −1.</summary>
-    public abstract DateTime? Time(int column, int clock);
+    public abstract DateTime? Time(int column);
 
-    public abstract InputException Error(string cause, int column);
+    /// <summary>A column's text in every row, without moving from the current one.</summary>
+    public virtual IEnumerable<string> Ahead(int column) => [];
+
+    public abstract InputException Error(string cause, int column = -1);
 
     public abstract void Dispose();
 }

@@ -7,7 +7,23 @@ internal sealed class SequenceRows : Rows
 {
     private readonly ObsSequenceFile _file;
     private readonly IEnumerator<ObsRecord> _records;
-    private readonly List<(string Name, Func<ObsRecord, double> Value)> _columns = [("time", _ => double.NaN), ("type", r => r.Kind), ("error", r => Math.Sqrt(r.ErrorVariance))];
+    private readonly List<(string Name, Func<ObsRecord, double> Value)> _columns =
+    [
+        ("time", _ => double.NaN),
+        ("type", r => r.Kind),
+
+        // A variance of zero says that none was given.
+        ("error", r => r.ErrorVariance > 0 ? Math.Sqrt(r.ErrorVariance) : double.NaN),
+        ("variance", r => r.ErrorVariance > 0 ? r.ErrorVariance : double.NaN),
+        ("variable", r => r.Kind < 0 ? -(double)r.Kind : double.NaN),
+        ("channel", r => r.Radiance?.Channel ?? double.NaN),
+        ("platform_id", r => r.Radiance?.Platform ?? double.NaN),
+        ("sat_id", r => r.Radiance?.Satellite ?? double.NaN),
+        ("sensor_id", r => r.Radiance?.Sensor ?? double.NaN),
+        ("sat_az", r => r.Radiance?.SatelliteAzimuth ?? double.NaN),
+        ("sat_ze", r => r.Radiance?.SatelliteZenith ?? double.NaN),
+    ];
+
     private bool? _peeked;
 
     public SequenceRows(string path)
@@ -18,12 +34,6 @@ internal sealed class SequenceRows : Rows
         {
             _records = _file.Records().GetEnumerator();
             _peeked = _records.MoveNext();
-            if (!AddCopy("observation", _file.CopyLabels.FirstOrDefault(label => label.Contains("observation", StringComparison.OrdinalIgnoreCase)) ?? "observation")
-                || !AddCopy("background", "prior ensemble mean"))
-            {
-                throw new InputException($"{path}: departures need the copies 'observation' and 'prior ensemble mean', as in an obs_seq.final, but this file has "
-                    + $"{string.Join(", ", _file.CopyLabels.Take(8).Select(label => InputFile.Quote(label)).DefaultIfEmpty("none"))}.");
-            }
         }
         catch
         {
@@ -31,20 +41,12 @@ internal sealed class SequenceRows : Rows
             throw;
         }
 
-        AddCopy("analysis", "posterior ensemble mean");
-        if (_file.FindQc("DART quality control") is >= 0 and var qc)
-        {
-            _columns.Add(("dart_quality_control", r => r.Qcs[qc]));
-        }
-
-        static Func<ObsRecord, double> Vertical(VerticalKind kind) => r => r.Location.VerticalKind == kind ? r.Location.Vertical : double.NaN;
-        _columns.AddRange(_peeked.Value && _records.Current.Location.IsOneDimensional ? [("x", r => r.Location.Position)] :
-        [
-            ("longitude", r => r.Location.Longitude), ("latitude", r => r.Location.Latitude), ("vertical", r => r.Location.Vertical),
-            ("pressure", Vertical(VerticalKind.Pressure)), ("height", Vertical(VerticalKind.Height)), ("level", Vertical(VerticalKind.Level)),
-        ]);
+        AddCopies();
+        AddPlace(_peeked.Value ? _records.Current.Location : default);
         Columns = [.. _columns.Select(column => column.Name)];
     }
+
+    public override bool IsEmpty => _file.Count == 0;
 
     public override string Container => "obs_seq";
 
@@ -54,7 +56,7 @@ internal sealed class SequenceRows : Rows
 
     public override int Find(string name) => _columns.FindIndex(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    public override bool HoldsTimes(int column) => true;
+    public override bool HoldsTimes(int column) => column == 0;
 
     public override bool Read()
     {
@@ -67,9 +69,10 @@ internal sealed class SequenceRows : Rows
 
     public override double Number(int column) => _columns[column].Value(_records.Current);
 
-    public override DateTime? Time(int column, int clock) => _records.Current.Time;
+    public override DateTime? Time(int column) => _records.Current.Time;
 
-    public override InputException Error(string cause, int column) => new(FormattableString.Invariant($"{Path}, observation {Line}, {Columns[column]}: {cause}."));
+    public override InputException Error(string cause, int column = -1) =>
+        new(FormattableString.Invariant($"{Path}, observation {Line}{(column < 0 ? "" : ", " + Columns[column])}: {cause}."));
 
     public override void Dispose()
     {
@@ -77,14 +80,41 @@ internal sealed class SequenceRows : Rows
         _file.Dispose();
     }
 
-    private bool AddCopy(string name, string label)
+    /// <summary>The copies that have a role are named after it, and the others keep their labels. An ensemble's members are left out.</summary>
+    private void AddCopies()
     {
-        int copy = _file.FindCopy(label);
-        if (copy >= 0)
+        int observation = _file.CopyLabels.ToList().FindIndex(label => label.Contains("observation", StringComparison.OrdinalIgnoreCase));
+        int background = _file.FindCopy("prior ensemble mean"), analysis = _file.FindCopy("posterior ensemble mean");
+        foreach (var (copy, label) in _file.CopyLabels.Index().Where(each => !each.Item.Contains("member", StringComparison.OrdinalIgnoreCase)))
         {
+            string name = copy == observation ? "observation" : copy == background ? "background" : copy == analysis ? "analysis" : label;
             _columns.Add((name, r => r.Copies[copy]));
         }
 
-        return copy >= 0;
+        int own = _file.FindQc("DART quality control");
+        foreach (var (qc, label) in _file.QcLabels.Index())
+        {
+            _columns.Add((qc == own ? "dart_quality_control" : qc == 0 ? "incoming_quality_control" : label, r => r.Qcs[qc]));
+        }
+    }
+
+    private void AddPlace(ObsLocation first)
+    {
+        static Func<ObsRecord, double> Vertical(VerticalKind kind) => r => r.Location.VerticalKind == kind ? r.Location.Vertical : double.NaN;
+        if (first.IsOneDimensional)
+        {
+            _columns.Add(("x", r => r.Location.Position));
+        }
+        else if (first.Cartesian is not null)
+        {
+            _columns.Add(("x", r => r.Location.Cartesian?.X ?? double.NaN));
+            _columns.Add(("y", r => r.Location.Cartesian?.Y ?? double.NaN));
+            _columns.Add(("z", r => r.Location.Cartesian?.Z ?? double.NaN));
+        }
+        else
+        {
+            _columns.AddRange([("longitude", r => r.Location.Longitude), ("latitude", r => r.Location.Latitude), ("vertical", r => r.Location.Vertical)]);
+            _columns.AddRange([("pressure", Vertical(VerticalKind.Pressure)), ("height", Vertical(VerticalKind.Height)), ("level", Vertical(VerticalKind.Level))]);
+        }
     }
 }

@@ -17,12 +17,13 @@ internal sealed class TableRows(TableReader reader) : Rows(reader.Path)
 
     public override ReadOnlySpan<char> Text(int column) => reader.Text(column).Trim();
 
-    /// <summary>ODB's and netCDF's fill values are missing too.</summary>
-    public override double Number(int column) => reader.Number(column) is var value && Math.Abs(value) is not (int.MaxValue or (> 9.969e36 and < 9.97e36)) ? value : double.NaN;
+    public override double Number(int column) => reader.Number(column);
 
-    public override DateTime? Time(int column, int clock) => clock < 0 ? reader.Time(column) : reader.Time(column, clock);
+    public override DateTime? Time(int column) => reader.Time(column);
 
-    public override InputException Error(string cause, int column) => reader.Error(cause, column);
+    public override IEnumerable<string> Ahead(int column) => reader.Ahead(column).Select(cell => cell.Text);
+
+    public override InputException Error(string cause, int column = -1) => reader.Error(cause, column);
 
     public override void Dispose() => reader.Dispose();
 }

@@ -1,5 +1,18 @@
 namespace BiasNotebooks.Data;
 
+/// <summary>A number that splits a system's usual groups further, in the rows that have one.</summary>
+/// <param name="Label">What stands before it in a group's name.</param>
+/// <param name="Reader">Gives a way to read it in the current row, which gives NaN where there is none.</param>
+internal sealed record Subgroup(string Label, Func<Rows, Func<double>> Reader)
+{
+    /// <summary>The number in a column that every file of the system has.</summary>
+    public static Subgroup By(string name) => new(name, rows =>
+    {
+        int column = rows.Find(name);
+        return () => rows.Number(column);
+    });
+}
+
 /// <summary>What one system's columns mean. A container only yields them; a new system is one more of these.</summary>
 /// <param name="Name">What <c>biasnb inspect</c> calls it.</param>
 internal sealed record Convention(string Name)
@@ -10,17 +23,39 @@ internal sealed record Convention(string Name)
     private static readonly Func<NetCdfFile, (Convention, IReadOnlyList<ArrayBlock>)?>[] InNetCdf =
         [IodaConvention.Read, GsiConvention.Read, RomsConvention.Read];
 
+    private static readonly Func<Rows, Convention?>[] InTables = [DartConvention.Of, OdbConvention.Of, JediTableConvention.Of, GhrsstConvention.Of];
+
+    /// <summary>The system's names for some roles, the best first. They come before all others.</summary>
+    public IReadOnlyDictionary<string, string[]> Names { get; init; } = new Dictionary<string, string[]>();
+
     /// <summary>The column for each role that has one. Without this list, the usual names decide.</summary>
     public IReadOnlyDictionary<string, string>? Roles { get; init; }
 
     /// <summary>The columns that tell groups apart, of which those that the file has are used.</summary>
     public string[] Groups { get; init; } = [];
 
-    /// <summary>The quality flags of observations that the system would use.</summary>
-    public string[] GoodFlags { get; init; } = ["0", "good", "ok", "pass", "good_data", "best_quality"];
+    /// <summary>Whether one run may take files that have different ones of those.</summary>
+    public bool GroupsVaryByFile { get; init; }
 
-    /// <summary>Gives a way to read the current row's channel, which is NaN unless it is a radiance.</summary>
-    public Func<Rows, Func<double>>? Channel { get; init; }
+    public Subgroup[] Subgroups { get; init; } = [];
+
+    /// <summary>The system's quality flags. A row is kept if all that the file has are good.</summary>
+    public QualityFlag[] Flags { get; init; } = [];
+
+    /// <summary>The name of a departure from which the system has subtracted its correction, whether or not the file gives that.</summary>
+    public string? CorrectedDeparture { get; init; }
+
+    /// <summary>Whether the system has added its correction to the background.</summary>
+    public bool BackgroundHoldsApplied { get; init; }
+
+    /// <summary>What to advise if a file has no background.</summary>
+    public string? WithoutBackground { get; init; }
+
+    /// <summary>Whether a time of day is the number hhmmss, so that 600 is 00:06.</summary>
+    public bool HasUnpaddedTimes { get; init; }
+
+    /// <summary>Whether some of the system's files have latitude and longitude in radians.</summary>
+    public bool MayUseRadians { get; init; }
 
     /// <summary>Whether a lone coordinate x goes round a circle of length 1.</summary>
     public bool IsOnUnitCircle { get; init; }
@@ -36,24 +71,41 @@ internal sealed record Convention(string Name)
         OdbConvention.RefuseBinary(path);
         if (ObsSequence.Recognises(path))
         {
-            return (new SequenceRows(path), DartConvention.Value);
+            return (new SequenceRows(path), DartConvention.Sequence);
         }
 
         var table = new TableRows(TableReader.Open(path, format));
-        return (table, OdbConvention.Recognises(table) ? OdbConvention.Value : Plain);
+        return (table, OfTable(table));
     }
 
     /// <summary>Roles for columns that a convention has made, and named after those roles.</summary>
     public static Dictionary<string, string> Named(params string[] roles) => roles.ToDictionary(role => role);
+
+    private static Convention OfTable(Rows rows)
+    {
+        try
+        {
+            return InTables.Select(recognise => recognise(rows)).FirstOrDefault(found => found is not null) ?? Plain;
+        }
+        catch
+        {
+            rows.Dispose();
+            throw;
+        }
+    }
 
     private static (Rows, Convention) OpenNetCdf(string path)
     {
         var file = NetCdfFile.Open(path);
         try
         {
-            var (convention, blocks) = InNetCdf.Select(read => read(file)).FirstOrDefault(found => found is not null)
-                ?? (Plain, [PlainTable(file)]);
-            return (new ArrayRows(file, blocks), convention);
+            if (InNetCdf.Select(read => read(file)).FirstOrDefault(found => found is not null) is var (convention, blocks))
+            {
+                return (new ArrayRows(file, blocks), convention with { GroupsVaryByFile = true });
+            }
+
+            var table = new ArrayRows(file, [PlainTable(file)]);
+            return (table, OfTable(table));
         }
         catch
         {

@@ -12,14 +12,14 @@ internal static class GsiConvention
             ["qc"] = "Analysis_Use_Flag",
         },
         Groups = ["variable", "type"],
-        GoodFlags = ["1"],
+        Flags = [new(["Analysis_Use_Flag"], flag => flag == 1)],
     };
 
     private static readonly Convention Radiances = Conventional with
     {
         Roles = new Dictionary<string, string>(Conventional.Roles) { ["qc"] = "QC_Flag" },
         Groups = ["instrument", "channel"],
-        GoodFlags = ["0"],
+        Flags = [],
     };
 
     public static (Convention, IReadOnlyList<ArrayBlock>)? Read(NetCdfFile file)

@@ -52,12 +52,18 @@ internal sealed class AsciiObsSequence(string path) : ObsSequenceFile(path)
         {
             "loc1d" => OnCircle(Real()),
             "loc3d" => OnSphere(Real(), Real(), Real(), Integer()),
-            var other => throw Unexpected(other, "'loc1d' or 'loc3d' (no other kind of location is read)"),
+            "loc3Dxyz" => InSpace(Real(), Real(), Real()),
+            var other => throw Unexpected(other, "'loc1d', 'loc3d' or 'loc3Dxyz' (no other kind of location is read)"),
         };
         long kind = Named("kind");
         string type = TypeName(kind);
-        (DateTime time, double variance) = ReadEnd();
-        return new ObsRecord(key is > 0 and <= int.MaxValue ? (int)key : throw Error($"{key} is not a key"), (int)kind, type, time, location, variance, copies, qcs);
+        var (time, variance, radiance) = ReadEnd();
+        if (key is not (> 0 and <= int.MaxValue))
+        {
+            throw Error($"{key} is not a key");
+        }
+
+        return new ObsRecord((int)key, (int)kind, type, time, location, variance, copies, qcs) { Radiance = radiance };
     }
 
     protected override InputException Error(string cause) => InputFile.Error(Path, Math.Max(1, lines.Number), cause);
@@ -67,8 +73,9 @@ internal sealed class AsciiObsSequence(string path) : ObsSequenceFile(path)
     private static long? ToInteger(ReadOnlySpan<char> word) => long.TryParse(word, NumberStyles.Integer, CultureInfo.InvariantCulture, out long value) ? value : null;
 
     /// <summary>Each type has its own metadata, so the time and variance are found as the last two lines before the next observation.</summary>
-    private (DateTime Time, double Variance) ReadEnd()
+    private (DateTime Time, double Variance, RadianceMetadata? Radiance) ReadEnd()
     {
+        RadianceMetadata? radiance = null;
         (long Seconds, long Days)? time = null, pair = null;
         double? variance = null;
         bool more, cut = false;
@@ -79,6 +86,14 @@ internal sealed class AsciiObsSequence(string path) : ObsSequenceFile(path)
             if (text is "obdef")
             {
                 throw Error($"the 'OBS' line after observation {Current} is missing or damaged");
+            }
+
+            if (RadianceMetadata.AnglesAfter(text) is > 0 and var count)
+            {
+                position = int.MaxValue;
+                double[] angles = Values(count);
+                radiance = new(angles[0], angles[1], Integer(), Integer(), Integer(), Integer());
+                continue;
             }
 
             int gap = text.IndexOfAny(Blanks);
@@ -105,7 +120,7 @@ internal sealed class AsciiObsSequence(string path) : ObsSequenceFile(path)
         }
 
         varianceWidth = width;
-        return time is { } when && variance is { } value ? (Time(when.Seconds, when.Days), Value(value))
+        return time is { } when && variance is { } value ? (Time(when.Seconds, when.Days), Value(value), radiance)
             : throw Error($"observation {Current}, above this line, does not end with a time (seconds, days) and an error variance");
     }
 

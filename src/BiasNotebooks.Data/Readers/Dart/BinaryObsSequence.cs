@@ -60,23 +60,39 @@ internal sealed class BinaryObsSequence(string path, bool bigEndian) : ObsSequen
         double[] copies = Values(CopyLabels.Count), qcs = Values(QcLabels.Count);
         Take(LinksLength, "the links to other observations");
         Block place = Take();
-        int real = place.Length is 4 or 16 ? 4 : 8;
+        int real = place.Length is 4 or 12 or 16 ? 4 : 8;
         ObsLocation location = place.Length switch
         {
             4 or 8 => OnCircle(Real(place, 0, real)),
             16 or 28 => OnSphere(Real(place, 0, real), Real(place, real, real), Real(place, 2 * real, real), Integer(place, 3 * real)),
-            _ => throw Error("the location is neither 1-D nor on the 3-D sphere, and no other kind is read"),
+            12 or 24 => InSpace(Real(place, 0, real), Real(place, real, real), Real(place, 2 * real, real)),
+            _ => throw Error("the location is not 1-D, on the 3-D sphere or in 3-D space, and no other kind is read"),
         };
         int kind = Integer(Take(4, "the type code"), 0);
         string type = TypeName(kind);
+        RadianceMetadata? radiance = ReadRadiance(real);
         SkipMetadata(real, place.Length);
-        Block time = Take();
-        return new ObsRecord(Current, kind, type, Time(Integer(time, 0), Integer(time, 4)), location, Value(Real(Take(), 0, real)), copies, qcs);
+        Block clock = Take();
+        DateTime time = Time(Integer(clock, 0), Integer(clock, 4));
+        return new ObsRecord(Current, kind, type, time, location, Value(Real(Take(), 0, real)), copies, qcs) { Radiance = radiance };
     }
 
     protected override InputException Error(string cause) => new($"{Path}, {(Current == 0 ? "header" : $"observation {Current}")}: {cause}.");
 
     private static string Text(Block block, int start) => Encoding.Latin1.GetString(block.Bytes[start..Math.Min(block.Length, Kept)]).Trim(' ', '\0');
+
+    private RadianceMetadata? ReadRadiance(int real)
+    {
+        if (Peek(0) != 5 || RadianceMetadata.AnglesAfter(Text(ahead[next], 0)) is not (> 0 and var count))
+        {
+            return null;
+        }
+
+        Take();
+        Block angles = Take(count * real, "a radiance's angles"), numbers = Take(16, "a radiance's instrument and channel");
+        var (azimuth, zenith) = (Value(Real(angles, 0, real)), Value(Real(angles, real, real)));
+        return new(azimuth, zenith, Integer(numbers, 0), Integer(numbers, 4), Integer(numbers, 8), Integer(numbers, 12));
+    }
 
     /// <summary>Nothing marks the end of a type's metadata, so it is found from the lengths that follow: time, variance, and the next observation's start.</summary>
     private void SkipMetadata(int real, int locationLength)

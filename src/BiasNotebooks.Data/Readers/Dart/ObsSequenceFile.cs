@@ -6,7 +6,7 @@ internal abstract class ObsSequenceFile(string path) : IDisposable
     /// <summary>The most types, copies or quality fields, and the most lines of one observation's metadata.</summary>
     public const int MaxFields = 100_000;
 
-    private static readonly DateTime Epoch = new(1601, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+    public static readonly DateTime Epoch = new(1601, 1, 1, 0, 0, 0, DateTimeKind.Utc);
     private readonly Dictionary<int, string> types = [];
 
     public string Path => path;
@@ -82,6 +82,9 @@ internal abstract class ObsSequenceFile(string path) : IDisposable
     protected ObsLocation OnCircle(double position) => position is >= 0 and <= 1
         ? new ObsLocation(position, double.NaN, double.NaN, double.NaN, VerticalKind.Undefined)
         : throw Error(FormattableString.Invariant($"the location {position} is not between 0 and 1"));
+
+    protected ObsLocation InSpace(double x, double y, double z) =>
+        new(double.NaN, double.NaN, double.NaN, double.NaN, VerticalKind.Undefined) { Cartesian = new(Value(x), Value(y), Value(z)) };
 
     protected ObsLocation OnSphere(double longitude, double latitude, double vertical, long kind)
     {

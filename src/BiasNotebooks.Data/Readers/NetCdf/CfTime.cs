@@ -47,7 +47,7 @@ internal sealed partial record CfTime(DateTime Origin, double SecondsEach)
     public static CfTime HoursFromAnalysis(NetCdfFile file)
     {
         object? given = file.Attributes.GetValueOrDefault("date_time");
-        string text = given is double[] and [var number] ? number.ToString("F0", CultureInfo.InvariantCulture) : given as string ?? "";
+        string text = given is NetCdfNumbers { Values: [var number] } ? number.ToString("F0", CultureInfo.InvariantCulture) : given as string ?? "";
         DateTime? origin = TimeText.Parse(text, dayFirst: null);
         return new(origin ?? throw new InputException($"{file.Path}: its times need the attribute date_time, as in 2024013106."), 3600);
     }

@@ -1,5 +1,6 @@
 using System.Text;
 using static System.Buffers.Binary.BinaryPrimitives;
+using Kind = BiasNotebooks.Data.NetCdfKind;
 
 namespace BiasNotebooks.Data;
 
@@ -9,16 +10,14 @@ namespace BiasNotebooks.Data;
 /// </summary>
 internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
 {
-    private const int DimensionList = 10, VariableList = 11, AttributeList = 12;
+    public const int DimensionList = 10, VariableList = 11, AttributeList = 12;
 
     private readonly List<Stored> _variables = [];
     private long _records, _recordBytes;
 
-    private enum Kind { Byte = 1, Char, Short, Int, Float, Double }
-
     public static void List(NetCdfFile file, Stream stream) => new ClassicNetCdf(file, stream).ReadHeader();
 
-    private static int SizeOf(Kind kind) => kind switch { Kind.Double => 8, Kind.Int or Kind.Float => 4, Kind.Short => 2, _ => 1 };
+    public static int SizeOf(Kind kind) => kind switch { Kind.Double or Kind.Long => 8, Kind.Int or Kind.Float => 4, Kind.Short => 2, _ => 1 };
 
     private static long Padded(long bytes) => (bytes + 3) / 4 * 4;
 
@@ -53,9 +52,9 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
         }
 
         _records = Count();
-        long[] dimensions = [.. Items(DimensionList).Select(_ => (Name(), Count()).Item2)];
+        file.Dimensions = [.. Items(DimensionList).Select(_ => ReadDimension())];
         file.Attributes = Attributes(unsigned: false);
-        _variables.AddRange(Items(VariableList).Select(_ => ReadVariable(dimensions, version)));
+        _variables.AddRange(Items(VariableList).Select(_ => ReadVariable(version)));
 
         // A lone array of records is not padded.
         Stored[] growing = [.. _variables.Where(variable => variable.Grows)];
@@ -63,14 +62,21 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
         _variables.ForEach(Add);
     }
 
-    private Stored ReadVariable(long[] dimensions, int version)
+    private NetCdfDimension ReadDimension()
     {
-        long Dimension(int _) => Count() is var index && index < dimensions.Length
-            ? dimensions[index]
+        var (name, length) = (Name(), Count());
+        return length == 0 ? new(name, _records, IsUnlimited: true) : new(name, length);
+    }
+
+    private Stored ReadVariable(int version)
+    {
+        NetCdfDimension Dimension(int _) => Count() is var index && index < file.Dimensions.Length
+            ? file.Dimensions[index]
             : throw file.Damaged("a variable has an unknown dimension");
 
         string name = Name();
-        long[] shape = [.. Enumerable.Range(0, Fitting(Count(), bytesEach: 4)).Select(Dimension)];
+        NetCdfDimension[] dimensions = [.. Enumerable.Range(0, Fitting(Count(), bytesEach: 4)).Select(Dimension)];
+        long[] shape = [.. dimensions.Select(dimension => dimension.Length)];
         long attributesAt = stream.Position;
         Dictionary<string, object> attributes = Attributes(unsigned: false);
         bool unsigned = attributes.GetValueOrDefault("_Unsigned") is "true";
@@ -83,14 +89,14 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
         Kind kind = ReadKind();
         Bytes(4); // the size, which the shape gives more surely
         long start = version == 1 ? Count() : ReadInt64BigEndian(Bytes(8));
-        bool grows = shape is [0, ..];
+        bool grows = dimensions is [{ IsUnlimited: true }, ..];
         double sliceBytes = shape.Skip(grows ? 1 : 0).Aggregate((double)SizeOf(kind), (product, length) => product * length);
         if (sliceBytes > 1e13 || start < 0)
         {
             throw file.Damaged($"{InputFile.Quote(name)} has an impossible size or place");
         }
 
-        return new Stored(name, grows ? [_records, .. shape[1..]] : shape, attributes, kind, unsigned, start, grows, (long)sliceBytes);
+        return new Stored(new(name, shape, kind, attributes, () => dimensions), unsigned, start, grows, (long)sliceBytes);
     }
 
     private void Add(Stored variable)
@@ -98,7 +104,7 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
         long slices = variable.Grows ? _records : 1;
         if (slices > 0 && variable.Start + ((slices - 1.0) * _recordBytes) + variable.SliceBytes > stream.Length)
         {
-            throw file.Damaged($"{InputFile.Quote(variable.Name)} goes on past its end");
+            throw file.Damaged($"{InputFile.Quote(variable.Heading.Name)} goes on past its end");
         }
 
         byte[] ReadAll()
@@ -113,15 +119,14 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
             return bytes;
         }
 
-        if (variable.Kind != Kind.Char)
+        NetCdfHeading heading = variable.Heading;
+        if (heading.Kind != Kind.Char)
         {
-            Array Numbers() => Decode(ReadAll(), variable.Kind, variable.Unsigned);
-            file.Add(variable.Name, variable.Shape, SizeOf(variable.Kind), isText: false, variable.Attributes, Numbers);
+            file.Add(heading, SizeOf(heading.Kind), () => Decode(ReadAll(), heading.Kind, variable.Unsigned));
         }
-        else if (variable.Shape is [.. var shape, > 0 and <= int.MaxValue and var width])
+        else if ((heading.Shape is [] ? [1] : heading.Shape) is [.. var shape, > 0 and <= int.MaxValue and var width])
         {
-            Array Texts() => ReadAll().Chunk((int)width).Select(Encoding.UTF8.GetString).ToArray();
-            file.Add(variable.Name, shape, width, isText: true, variable.Attributes, Texts);
+            file.Add(heading with { Shape = shape }, width, () => ReadAll().Chunk((int)width).Select(Encoding.UTF8.GetString).ToArray());
         }
     }
 
@@ -133,7 +138,7 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
             string name = Name();
             Kind kind = ReadKind();
             byte[] bytes = PaddedBytes(Count() * SizeOf(kind));
-            attributes[name] = kind == Kind.Char ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : Decode(bytes, kind, unsigned);
+            attributes[name] = kind == Kind.Char ? Encoding.UTF8.GetString(bytes).TrimEnd('\0') : new NetCdfNumbers(Decode(bytes, kind, unsigned), kind);
         }
 
         return attributes;
@@ -168,6 +173,5 @@ internal sealed class ClassicNetCdf(NetCdfFile file, Stream stream)
         ? (int)count
         : throw file.Damaged("its header goes on past its end");
 
-    private sealed record Stored(
-        string Name, long[] Shape, Dictionary<string, object> Attributes, Kind Kind, bool Unsigned, long Start, bool Grows, long SliceBytes);
+    private sealed record Stored(NetCdfHeading Heading, bool Unsigned, long Start, bool Grows, long SliceBytes);
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Text;
 using PureHDF;
+using PureHDF.VOL.Native;
 
 namespace BiasNotebooks.Data;
 
@@ -11,13 +12,13 @@ internal static class Hdf5NetCdf
 
     public static void List(NetCdfFile file, Stream stream) => Guarded(file, "its contents", () =>
     {
-        IH5Group root = H5File.Open(stream, leaveOpen: true);
+        NativeFile root = H5File.Open(stream, leaveOpen: true);
         file.Attributes = AttributesOf(root);
-        ListGroup(file, root, prefix: "", depth: 0);
+        ListGroup(file, new Scales(root), root, prefix: "", depth: 0);
         return root;
     });
 
-    private static void ListGroup(NetCdfFile file, IH5Group group, string prefix, int depth)
+    private static void ListGroup(NetCdfFile file, Scales scales, IH5Group group, string prefix, int depth)
     {
         foreach (IH5Object child in group.Children())
         {
@@ -28,16 +29,16 @@ internal static class Hdf5NetCdf
 
             if (child is IH5Group inner && depth < MostDepth)
             {
-                ListGroup(file, inner, $"{prefix}{child.Name}/", depth + 1);
+                ListGroup(file, scales, inner, $"{prefix}{child.Name}/", depth + 1);
             }
             else if (child is IH5Dataset dataset)
             {
-                Add(file, prefix + child.Name, dataset);
+                Add(file, scales, prefix + child.Name, dataset);
             }
         }
     }
 
-    private static void Add(NetCdfFile file, string name, IH5Dataset dataset)
+    private static void Add(NetCdfFile file, Scales scales, string name, IH5Dataset dataset)
     {
         Dictionary<string, object> attributes = AttributesOf(dataset);
         if (attributes.GetValueOrDefault("NAME") is string note && note.StartsWith("This is a netCDF dimension but", StringComparison.Ordinal))
@@ -47,26 +48,37 @@ internal static class Hdf5NetCdf
 
         long[] shape = [.. dataset.Space.Dimensions.Select(length => (long)Math.Min(length, long.MaxValue))];
         IH5DataType type = dataset.Type;
-        void Add(long[] values, long bytesEach, bool isText, Func<Array> read) =>
-            file.Add(name, values, bytesEach, isText, attributes, () => Guarded(file, InputFile.Quote(name), read));
+        var dimensions = new Lazy<NetCdfDimension[]>(() => Guarded(file, InputFile.Quote(name), () => scales.Of(dataset, shape)));
+        if (attributes.GetValueOrDefault("CLASS") is "DIMENSION_SCALE")
+        {
+            attributes.Remove("CLASS");
+            attributes.Remove("NAME");
+        }
+
+        void Add(long[] values, long bytesEach, NetCdfKind kind, Func<Array> read) =>
+            file.Add(new(name, values, kind, attributes, () => dimensions.Value), bytesEach, () => Guarded(file, InputFile.Quote(name), read));
 
         if (IsNumeric(type))
         {
-            Add(shape, type.Size, isText: false, () => Numbers(type, new DatasetSource(dataset)));
+            Add(shape, type.Size, KindOf(type), () => Numbers(type, new DatasetSource(dataset)));
         }
         else if (type is { Class: H5DataTypeClass.String, Size: 1 } && shape is [.. var outer, > 0 and <= int.MaxValue and var width])
         {
-            Add(outer, width, isText: true, () => dataset.Read<byte[]>().Chunk((int)width).Select(Encoding.UTF8.GetString).ToArray());
+            Add(outer, width, NetCdfKind.Char, () => dataset.Read<byte[]>().Chunk((int)width).Select(Encoding.UTF8.GetString).ToArray());
         }
         else if (IsText(type))
         {
-            Add(shape, type.Size, isText: true, () => dataset.Read<string[]>());
+            Add(shape, type.Size, NetCdfKind.Char, () => dataset.Read<string[]>());
+        }
+        else
+        {
+            file.Unlisted.Add(InputFile.Quote(name));
         }
     }
 
     private static Dictionary<string, object> AttributesOf(IH5Object holder)
     {
-        string[] links = ["DIMENSION_LIST", "REFERENCE_LIST"];
+        string[] links = ["DIMENSION_LIST", "REFERENCE_LIST", "_Netcdf4Coordinates", "_Netcdf4Dimid", "_NCProperties", "_nc3_strict"];
         Dictionary<string, object> attributes = [];
         foreach (IH5Attribute attribute in holder.Attributes().Where(each => !links.Contains(each.Name)))
         {
@@ -78,7 +90,7 @@ internal static class Hdf5NetCdf
 
             if (IsNumeric(attribute.Type))
             {
-                attributes[attribute.Name] = Numbers(attribute.Type, new AttributeSource(attribute));
+                attributes[attribute.Name] = new NetCdfNumbers(Numbers(attribute.Type, new AttributeSource(attribute)), KindOf(attribute.Type));
             }
             else if (IsText(attribute.Type))
             {
@@ -93,6 +105,10 @@ internal static class Hdf5NetCdf
 
     private static bool IsText(IH5DataType type) => type.Class == H5DataTypeClass.String
         || (type.Class == H5DataTypeClass.VariableLength && type.VariableLength.BaseType.Size == 1);
+
+    private static NetCdfKind KindOf(IH5DataType type) => type.Class == H5DataTypeClass.FloatingPoint
+        ? type.Size == 8 ? NetCdfKind.Double : NetCdfKind.Float
+        : (type.FixedPoint.IsSigned ? type.Size : 2 * type.Size) switch { 1 => NetCdfKind.Byte, 2 => NetCdfKind.Short, 4 => NetCdfKind.Int, _ => NetCdfKind.Long };
 
     private static double[] Numbers(IH5DataType type, ISource source)
     {
@@ -134,6 +150,23 @@ internal static class Hdf5NetCdf
     private interface ISource
     {
         T[] Read<T>();
+    }
+
+    /// <summary>Names a dataset's dimensions. Each is a dataset too, to which an attribute refers.</summary>
+    private sealed class Scales(NativeFile root)
+    {
+        private readonly Dictionary<NativeObjectReference1, string> _names = [];
+
+        public NetCdfDimension[] Of(IH5Dataset dataset, long[] shape)
+        {
+            NativeObjectReference1[][] links = dataset.AttributeExists("DIMENSION_LIST") ? dataset.Attribute("DIMENSION_LIST").Read<NativeObjectReference1[][]>() : [];
+            string NameOf(int axis) => links.ElementAtOrDefault(axis) is [var link, ..] ? Target(link)
+                : axis == 0 && dataset.AttributeExists("CLASS") ? dataset.Name
+                : FormattableString.Invariant($"dimension_{shape[axis]}");
+            return [.. shape.Select((length, axis) => new NetCdfDimension(NameOf(axis), length, dataset.Space.MaxDimensions[axis] == ulong.MaxValue))];
+        }
+
+        private string Target(NativeObjectReference1 link) => _names.TryGetValue(link, out string? name) ? name : _names[link] = root.Get(link).Name;
     }
 
     private sealed class DatasetSource(IH5Dataset dataset) : ISource

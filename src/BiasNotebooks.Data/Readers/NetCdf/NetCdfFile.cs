@@ -19,8 +19,14 @@ internal sealed class NetCdfFile : IDisposable
 
     public OrderedDictionary<string, NetCdfVariable> Variables { get; } = [];
 
-    /// <summary>The file's own attributes. Each is a string or an array of doubles.</summary>
+    /// <summary>The file's own attributes. Each is a string or <see cref="NetCdfNumbers"/>.</summary>
     public IReadOnlyDictionary<string, object> Attributes { get; set; } = new Dictionary<string, object>();
+
+    /// <summary>The dimensions of a netCDF-3 file. Those of netCDF-4 are found from its variables.</summary>
+    public NetCdfDimension[] Dimensions { get; set; } = [];
+
+    /// <summary>The variables whose types are not read.</summary>
+    public List<string> Unlisted { get; } = [];
 
     public NetCdfVariable? this[string name] => Variables.GetValueOrDefault(name);
 
@@ -62,27 +68,24 @@ internal sealed class NetCdfFile : IDisposable
     public NetCdfVariable? First(params IEnumerable<string> names) => names.Select(name => this[name]).FirstOrDefault(v => v is not null);
 
     /// <summary>Lists a variable. Its size is checked only if it is read, and before any room is made for it.</summary>
-    /// <param name="name">Its path within the file.</param>
-    /// <param name="shape">The length of each dimension, apart from that of a text's characters.</param>
+    /// <param name="heading">What the header says of it.</param>
     /// <param name="bytesEach">The stored size of one value.</param>
-    /// <param name="isText">Whether <paramref name="read"/> gives strings, and not doubles.</param>
-    /// <param name="attributes">Its attributes.</param>
-    /// <param name="read">Reads the stored values.</param>
-    public void Add(string name, long[] shape, long bytesEach, bool isText, Dictionary<string, object> attributes, Func<Array> read)
+    /// <param name="read">Reads the stored values, as doubles or as strings.</param>
+    public void Add(NetCdfHeading heading, long bytesEach, Func<Array> read)
     {
         Array Checked()
         {
-            double count = shape.Aggregate(1.0, (product, length) => product * length), bytes = count * bytesEach;
+            double count = heading.Shape.Aggregate(1.0, (product, length) => product * length), bytes = count * bytesEach;
             if (count > MostValues || bytes > Math.Min(_mostBytes, 8 * MostValues))
             {
                 string limits = $"the limits are 1e8 values, and {MostCompression} times the file's size";
-                throw Variables[name].Error(FormattableString.Invariant($"it declares {count:G3} values in {bytes:G3} bytes, but {limits}"));
+                throw Variables[heading.Name].Error(FormattableString.Invariant($"it declares {count:G3} values in {bytes:G3} bytes, but {limits}"));
             }
 
-            return count > 0 ? read() : isText ? Array.Empty<string>() : Array.Empty<double>();
+            return count > 0 ? read() : heading.Kind == NetCdfKind.Char ? Array.Empty<string>() : Array.Empty<double>();
         }
 
-        Variables[name] = new NetCdfVariable(Path, name, shape, attributes, Checked) { IsText = isText };
+        Variables[heading.Name] = new NetCdfVariable(Path, heading, Checked);
     }
 
     public InputException Damaged(string cause) => new($"{Path}: this netCDF file is damaged or cut short: {cause}.");

@@ -4,22 +4,24 @@ namespace BiasNotebooks.Data;
 
 /// <summary>An array in a netCDF file, whose values are read when they are first wanted.</summary>
 /// <param name="path">The file, for messages.</param>
-/// <param name="name">Its path within the file, as in "MetaData/latitude".</param>
-/// <param name="shape">The length of each dimension. Text has none for its characters.</param>
-/// <param name="attributes">Each is a string or an array of doubles.</param>
+/// <param name="heading">What the header says of it.</param>
 /// <param name="read">Gives the stored values, as doubles or as strings.</param>
-internal sealed class NetCdfVariable(
-    string path, string name, long[] shape, IReadOnlyDictionary<string, object> attributes, Func<Array> read)
+internal sealed class NetCdfVariable(string path, NetCdfHeading heading, Func<Array> read)
 {
     // netCDF's own fills for floats and for integers of 4 and 8 bytes, and IODA's, lie beyond this or are among these.
     private const double Vast = 1e30;
     private static readonly double[] UsualFills = [-2147483647, -2147483643, -9223372036854775806];
 
-    public string Name => name;
+    public NetCdfHeading Heading => heading;
 
-    public long[] Shape => shape;
+    public string Name => heading.Name;
 
-    public required bool IsText { get; init; }
+    public long[] Shape => heading.Shape;
+
+    public bool IsText => heading.Kind == NetCdfKind.Char;
+
+    /// <summary>Whether it holds real numbers, packed or not.</summary>
+    public bool IsReal => heading.Kind is NetCdfKind.Float or NetCdfKind.Double || (!IsText && heading.Attributes.ContainsKey("scale_factor"));
 
     /// <summary>The values, unpacked. Those that are missing or outside the valid range are NaN.</summary>
     public double[] Numbers => field ??= IsText ? throw Error("it holds text, and numbers are needed") : Unpacked();
@@ -35,9 +37,29 @@ internal sealed class NetCdfVariable(
         return areListed ? values.Zip(words).ToDictionary() : null;
     }
 
-    public string? Text(string attribute) => attributes.GetValueOrDefault(attribute) as string;
+    public string? Text(string attribute) => heading.Attributes.GetValueOrDefault(attribute) as string;
 
-    public InputException Error(string cause) => new($"{path}, variable {InputFile.Quote(name)}: {cause}.");
+    /// <summary>A new array of the values as they are stored.</summary>
+    public Array ReadStored() => read();
+
+    /// <summary>Gives what to store for a value, and refuses one that the variable's type cannot hold.</summary>
+    public Func<double, double> Packer()
+    {
+        double scale = List("scale_factor").FirstOrDefault(1), offset = List("add_offset").FirstOrDefault(0);
+        bool isWhole = heading.Kind is not (NetCdfKind.Float or NetCdfKind.Double);
+        double half = isWhole ? Math.Pow(2, (8 * ClassicNetCdf.SizeOf(heading.Kind)) - 1) : heading.Kind == NetCdfKind.Float ? float.MaxValue : double.MaxValue;
+        var (least, most) = Text("_Unsigned") == "true" ? (0, (2 * half) - 1) : (-half, half - 1);
+        double[] fills = [.. List("_FillValue"), .. List("missing_value")];
+        return value =>
+        {
+            double stored = isWhole ? Math.Round((value - offset) / scale) : (value - offset) / scale;
+            return stored >= least && stored <= most && !fills.Contains(stored)
+                ? stored
+                : throw Error(FormattableString.Invariant($"its type cannot hold the new value {value:G6}. Unpack it with: ncpdq -U FILE NEW.nc"));
+        };
+    }
+
+    public InputException Error(string cause) => new($"{path}, variable {InputFile.Quote(Name)}: {cause}.");
 
     /// <summary>An attribute's numbers. Some files hold them as text.</summary>
     private double[] List(string attribute)
@@ -46,9 +68,9 @@ internal sealed class NetCdfVariable(
             ? number
             : throw Error($"its {attribute} is {InputFile.Quote(Text(attribute))}, and not a number");
 
-        return attributes.GetValueOrDefault(attribute) switch
+        return heading.Attributes.GetValueOrDefault(attribute) switch
         {
-            double[] numbers => numbers,
+            NetCdfNumbers numbers => numbers.Values,
             string text => [.. text.Split([' ', ','], StringSplitOptions.RemoveEmptyEntries).Select(Parse)],
             _ => [],
         };

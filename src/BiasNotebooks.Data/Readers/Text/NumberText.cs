@@ -6,7 +6,9 @@ namespace BiasNotebooks.Data;
 /// <summary>The spellings of a number.</summary>
 internal static partial class NumberText
 {
-    public static bool IsMissing(ReadOnlySpan<char> text) => text.IsEmpty || (text.Length <= 4 && text[^1] > '9' && (
+    private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+    public static bool IsMissing(ReadOnlySpan<char> text) => text is [] or ['.'] || (text.Length <= 4 && text[^1] > '9' && (
         Is(text, "NaN") || Is(text, "NA") || Is(text, "N/A") || Is(text, "#N/A") || Is(text, "<NA>") || Is(text, "-NaN") || Is(text, "NULL")));
 
     public static bool StartsWithSpreadsheetError(ReadOnlySpan<char> text) => SpreadsheetError().IsMatch(text);
@@ -17,6 +19,11 @@ internal static partial class NumberText
     /// <summary>Reads a number, perhaps with grouped thousands, a typographic minus or a Fortran exponent.</summary>
     public static double? Parse(ReadOnlySpan<char> text, char decimalMark)
     {
+        if (Short(text, decimalMark) is { } usual)
+        {
+            return usual;
+        }
+
         if (decimalMark == '.' && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
         {
             return value;
@@ -75,6 +82,41 @@ internal static partial class NumberText
 
         return !(whole && grouped && digits != 3) && plain[..length] is not [.., '.']
             && double.TryParse(plain[..length], NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : null;
+    }
+
+    /// <summary>
+    /// A plain number of up to 15 digits, read quickly. Its digits and its power of ten are both exact, so one division
+    /// rounds it correctly (Clinger 1990).
+    /// </summary>
+    private static double? Short(ReadOnlySpan<char> text, char decimalMark)
+    {
+        bool isNegative = text is ['-', ..];
+        text = isNegative ? text[1..] : text;
+        if (text.Length is 0 or > 15)
+        {
+            return null;
+        }
+
+        long digits = 0;
+        int decimals = 0;
+        for (int i = 0; i < text.Length; i++)
+        {
+            if (char.IsAsciiDigit(text[i]))
+            {
+                digits = (10 * digits) + (text[i] - '0');
+            }
+            else if (text[i] == decimalMark && decimals == 0 && i + 1 < text.Length)
+            {
+                decimals = text.Length - i - 1;
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        double size = digits / PowersOfTen[decimals];
+        return isNegative ? -size : size;
     }
 
     [GeneratedRegex(@"^#(N/A|NV\b|[A-Z/0]{3,8}[!?])")]

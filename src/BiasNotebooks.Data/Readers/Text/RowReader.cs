@@ -54,6 +54,12 @@ internal sealed class RowReader(string path, char separator) : IDisposable
         cells.Clear();
         used = Width = 0;
         IsComment = rest.TrimStart() is ['#', ..] && !NumberText.StartsWithSpreadsheetError(rest.TrimStart());
+        if (separator != ' ' && rest.Length < MaxCells && !rest.Contains('"'))
+        {
+            SplitUnquoted(rest);
+            return;
+        }
+
         while (true)
         {
             while (rest.Length > 0 && char.IsWhiteSpace(rest[0]) && (rest[0] != separator || separator == ' '))
@@ -90,6 +96,23 @@ internal sealed class RowReader(string path, char separator) : IDisposable
             }
 
             rest = rest[(stop + 1)..];
+        }
+    }
+
+    /// <summary>The usual line, which can be taken in whole.</summary>
+    private void SplitUnquoted(ReadOnlySpan<char> line)
+    {
+        Append(line);
+        for (int start = 0, stop = 0; stop <= line.Length; stop++)
+        {
+            if (stop == line.Length || line[stop] == separator)
+            {
+                ReadOnlySpan<char> cell = line[start..stop].TrimStart();
+                int length = cell.TrimEnd().Length;
+                cells.Add((stop - cell.Length, length, false));
+                Width = length > 0 ? cells.Count : Width;
+                start = stop + 1;
+            }
         }
     }
 

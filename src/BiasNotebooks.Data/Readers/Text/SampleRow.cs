@@ -51,9 +51,13 @@ internal sealed partial class SampleRow
     /// <summary>Whether this row gives units for the values of a row of data.</summary>
     public bool IsUnitsOf(SampleRow data)
     {
-        string[] above = [.. Cells.Where((cell, i) => cell is not ("" or "1") && i < data.Cells.Length && data.isValue[i])];
-        return above.Length > 0 && Values == Cells.Count(cell => cell == "1") && 2 * above.Count(cell => cell.Length <= 60 && Unit().IsMatch(cell)) >= above.Length;
+        string[] above = [.. Cells.Where((cell, i) => cell != "" && !Scale().IsMatch(cell) && i < data.Cells.Length && data.isValue[i])];
+        return above.Length > 0 && Values == Cells.Count(Scale().IsMatch) && 2 * above.Count(cell => cell.Length <= 60 && Unit().IsMatch(cell)) >= above.Length;
     }
+
+    /// <summary>The unit of a pure number. ERDDAP gives salinity as 1e-3.</summary>
+    [GeneratedRegex(@"^(1|1(\.0*)?[eE]-[0-9]+|0\.0*1)$")]
+    private static partial Regex Scale();
 
     [GeneratedRegex("""
         ^( [(\[].*[)\]] | -+ | % | °.* | deg(rees?)?([ _]?([CKFNET]|north|east|true|celsius))? | UTC | GMT | ISO.?8601 | (yy|dd|hh|mm[/.-]).* | \w+\ since\ .*

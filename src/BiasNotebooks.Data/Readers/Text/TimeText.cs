@@ -14,6 +14,11 @@ internal static class TimeText
     /// <summary>Reads a time, or returns null. With no order given, only spellings that need none are read.</summary>
     public static DateTime? Parse(ReadOnlySpan<char> text, bool? dayFirst)
     {
+        if (Iso(text) is { } usual)
+        {
+            return usual;
+        }
+
         var cursor = new Cursor(text.Trim());
         cursor.Name(DayNames);
         cursor.Skip(", ");
@@ -79,6 +84,35 @@ internal static class TimeText
         return cursor.Digits().Length == 4;
     }
 
+    /// <summary>ISO 8601 in UTC, with a fraction of a second only if there is one.</summary>
+    public static string Show(DateTime time) => Show(time, stackalloc char[32]).ToString();
+
+    /// <inheritdoc cref="Show(DateTime)"/>
+    public static ReadOnlySpan<char> Show(DateTime time, Span<char> room)
+    {
+        string format = time.Ticks % TimeSpan.TicksPerSecond == 0 ? "s" : "yyyy-MM-dd'T'HH:mm:ss.FFFFFFF";
+        time.TryFormat(room, out int length, format, CultureInfo.InvariantCulture);
+        room[length] = 'Z';
+        return room[..(length + 1)];
+    }
+
+    /// <summary>pandas writes 20240131.0 in a column that has gaps.</summary>
+    public static ReadOnlySpan<char> WholeNumber(ReadOnlySpan<char> text) => text.Trim() is [.. var digits, '.', '0'] ? digits : text.Trim();
+
+    /// <summary>The commonest spelling, 2024-01-31T06:00:00Z, read quickly. Null says only that the text is not just so.</summary>
+    private static DateTime? Iso(ReadOnlySpan<char> text)
+    {
+        if (text is not [_, _, _, _, '-', _, _, '-', _, _, 'T' or ' ', _, _, ':', _, _, .. var rest] || rest is not ([] or "Z" or [':', _, _] or [':', _, _, 'Z']))
+        {
+            return null;
+        }
+
+        int year = Value(text[..4]), month = Value(text[5..7]), day = Value(text[8..10]);
+        int hour = Value(text[11..13]), minute = Value(text[14..16]), second = rest.Length > 1 ? Value(rest[1..3]) : 0;
+        bool isDate = year >= 1 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month);
+        return isDate && (uint)hour < 24 && (uint)minute < 60 && (uint)second < 60 ? new(year, month, day, hour, minute, second, DateTimeKind.Utc) : null;
+    }
+
     /// <summary>Ticks from the date's midnight in UTC.</summary>
     private static long? Clock(ref Cursor cursor)
     {
@@ -140,6 +174,11 @@ internal static class TimeText
         int value = 0;
         foreach (char digit in digits)
         {
+            if (!char.IsAsciiDigit(digit))
+            {
+                return -1;
+            }
+
             value = (10 * value) + (digit - '0');
         }
 

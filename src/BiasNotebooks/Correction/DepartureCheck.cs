@@ -1,0 +1,101 @@
+using BiasNotebooks.Observations;
+using MathNet.Numerics.Statistics;
+
+namespace BiasNotebooks.Correction;
+
+/// <summary>Looks among one group's departures for gross errors and wrong units, by statistics that these cannot move.</summary>
+internal sealed class DepartureCheck
+{
+    /// <summary>The number of robust sds beyond which a departure draws a warning.</summary>
+    public const double Far = 7;
+
+    private const int SampleSize = 1000;
+    private readonly CorrectedGroups _groups;
+    private readonly double[] _corrections;
+    private readonly List<int> _sample = [], _farSample = [];
+    private RobustSpread _before, _after;
+
+    private DepartureCheck(CorrectedGroups groups, double[] corrections) => (_groups, _corrections) = (groups, corrections);
+
+    public string Group => _groups.Of(_sample[0]).Name;
+
+    /// <summary>The number of departures that are far from the rest, before correction or after.</summary>
+    public int FarCount { get; private set; }
+
+    /// <summary>The row that is farthest, and by how many robust sds.</summary>
+    public (double Distance, int Row) Farthest { get; private set; }
+
+    /// <summary>Why the whole group may be in other units than its background, or null.</summary>
+    public string? Units => UnitsOf(_sample);
+
+    /// <summary>The same, of the departures that are far from the rest.</summary>
+    public string? FarUnits => FarCount == 0 ? null : UnitsOf(_farSample);
+
+    /// <summary>A check of each group that has a row with a correction.</summary>
+    public static DepartureCheck[] Of(CorrectedGroups groups, double[] corrections, IReadOnlyList<int> counts)
+    {
+        DepartureTable table = groups.Table;
+        DepartureCheck[] checks = [.. counts.Select(_ => new DepartureCheck(groups, corrections))];
+        var untilNext = new int[checks.Length];
+        for (int row = 0; row < table.Count; row++)
+        {
+            int group = table.Groups[row];
+            if (!double.IsNaN(corrections[row]) && untilNext[group]-- == 0)
+            {
+                checks[group]._sample.Add(row);
+                untilNext[group] = counts[group] / SampleSize;
+            }
+        }
+
+        DepartureCheck[] used = Array.FindAll(checks, check => check._sample.Count > 0);
+        Array.ForEach(used, check => check.Measure());
+        for (int row = 0; row < table.Count; row++)
+        {
+            if (!double.IsNaN(corrections[row]))
+            {
+                checks[table.Groups[row]].Judge(row);
+            }
+        }
+
+        return [.. used.OrderBy(check => check.Group, StringComparer.Ordinal)];
+    }
+
+    private double Before(int row) => _groups.Table.Values[row];
+
+    private double After(int row) => Before(row) - _corrections[row];
+
+    private void Measure() => (_before, _after) = (SpreadOf(Before), SpreadOf(After));
+
+    /// <summary>The median in the departures' units, and the sd in units of their error sd.</summary>
+    private RobustSpread SpreadOf(Func<int, double> departure)
+    {
+        double median = _sample.Select(departure).Median();
+        double resolution = 1e-9 * _sample.Select(row => Math.Abs(Before(row)) / _groups.ErrorSd(row)).Median();
+        double[] deviations = [.. _sample.Select(row => (departure(row) - median) / _groups.ErrorSd(row))];
+        return RobustSpread.Of(deviations, _groups.Of(_sample[0]).Evaluate(_sample[0]).Length, resolution) with { Median = median };
+    }
+
+    private void Judge(int row)
+    {
+        double distance = Math.Max(_before.Distance(Before(row)), _after.Distance(After(row))) / _groups.ErrorSd(row);
+        if (distance > Far && double.IsFinite(distance))
+        {
+            FarCount++;
+            Farthest = distance > Farthest.Distance ? (distance, row) : Farthest;
+            if (_farSample.Count < SampleSize)
+            {
+                _farSample.Add(row);
+            }
+        }
+    }
+
+    private string? UnitsOf(List<int> rows)
+    {
+        DepartureTable table = _groups.Table;
+        double departure = rows.Select(Before).Median();
+        double scatter = rows.Select(row => Math.Abs(Before(row) - departure)).Median();
+        double observation = rows.Select(row => Math.Abs(table.Observations[row])).Median();
+        double background = rows.Select(row => Math.Abs(table.Observations[row] - Before(row))).Median();
+        return UnitSlip.Explain(departure, scatter, observation / background);
+    }
+}

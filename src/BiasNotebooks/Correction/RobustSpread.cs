@@ -1,0 +1,43 @@
+using MathNet.Numerics.Statistics;
+
+namespace BiasNotebooks.Correction;
+
+/// <summary>The centre and the sd of some values, as estimates that a minority of wild ones cannot move.</summary>
+/// <param name="Median">The centre.</param>
+/// <param name="Sd">The standard deviation, which is infinite if the values are too few to tell.</param>
+internal readonly record struct RobustSpread(double Median, double Sd)
+{
+    // What turns a Gaussian's median and mean absolute deviations into its sd.
+    private const double FromMedianDeviation = 1.4826, FromMeanDeviation = 1.2533;
+
+    /// <param name="values">The values, which are overwritten.</param>
+    /// <param name="fitted">The number of coefficients that were fitted to them.</param>
+    /// <param name="resolution">The size of their rounding errors.</param>
+    public static RobustSpread Of(double[] values, int fitted, double resolution)
+    {
+        double median = ArrayStatistics.MedianInplace(values);
+        int freedom = values.Length - fitted - 2;
+        if (freedom < 2)
+        {
+            return new(median, double.PositiveInfinity);
+        }
+
+        foreach (ref double value in values.AsSpan())
+        {
+            value = Math.Abs(value - median);
+        }
+
+        // Most values agree exactly if they are coarsely rounded.
+        double sd = FromMedianDeviation * ArrayStatistics.MedianInplace(values);
+        if (sd <= resolution)
+        {
+            sd = FromMeanDeviation * values.Average();
+        }
+
+        // The deviations of a small sample are often small by chance.
+        return new(median, Math.Max(sd, resolution) * values.Length / freedom);
+    }
+
+    /// <summary>How many sds a value lies from the centre.</summary>
+    public double Distance(double value) => value == Median ? 0 : Math.Abs(value - Median) / Sd;
+}
