@@ -33,6 +33,12 @@ internal static class WholeRuns
             case ["correct", var rows, .. var keepAt]:
                 Console.WriteLine($"{CorrectBenchmark.Measure(Number(rows), keepAt.FirstOrDefault())}, {PeakMemory()}");
                 return 0;
+            case ["neighbours"]:
+                Console.WriteLine($"levels: {NeighbourBenchmark.Levels()}\nreference: {NeighbourBenchmark.Reference()}");
+                return 0;
+            case ["sounder", var channels, var locations, var path]:
+                SounderFile.Write(path, Number(channels), Number(locations));
+                return 0;
             case ["qg"]:
                 Console.WriteLine($"{QgBenchmarks.ThirtyDays()}, {PeakMemory()}");
                 return 0;
@@ -42,7 +48,7 @@ internal static class WholeRuns
             case ["faults", .. var names]:
                 return FaultBenchmark.Run(names);
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE [single] | run letkf THREADS | run outside | run alpha | run precision SEEDS | run variational VARIABLES | run correct ROWS [FILE] | run qg | run anchors | run faults [NAME…]");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE [single] | run letkf THREADS | run outside | run alpha | run precision SEEDS | run variational VARIABLES | run correct ROWS [FILE] | run neighbours | run sounder CHANNELS LOCATIONS FILE | run qg | run anchors | run faults [NAME…]");
                 return 2;
         }
     }

@@ -77,7 +77,7 @@ internal sealed class DepartureReader
 
         quality.Report(notes);
         places.CheckAngles(notes);
-        if (2 * quality.Rejected > read && _columns.Convention.Roles is null)
+        if (2 * quality.Rejected > read && _columns.Convention is { Roles: null, Flags: [] })
         {
             notes.Warn($"Most rows of {_rows.Path} were skipped for their quality flag. If its convention is another, name the good flags with --keep.");
         }

@@ -36,14 +36,17 @@ internal sealed class DepartureCheck
     {
         DepartureTable table = groups.Table;
         DepartureCheck[] checks = [.. counts.Select(_ => new DepartureCheck(groups, corrections))];
+
+        // The gaps are random, because a fixed one could fall in step with a scan.
         var untilNext = new int[checks.Length];
+        var gaps = new Random(0);
         for (int row = 0; row < table.Count; row++)
         {
             int group = table.Groups[row];
             if (!double.IsNaN(corrections[row]) && untilNext[group]-- == 0)
             {
                 checks[group]._sample.Add(row);
-                untilNext[group] = counts[group] / SampleSize;
+                untilNext[group] = gaps.Next((2 * (counts[group] / SampleSize)) + 1);
             }
         }
 

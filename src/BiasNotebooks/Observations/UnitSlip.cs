@@ -14,20 +14,22 @@ internal static class UnitSlip
     /// <param name="ratio">The size of the observation over that of the background.</param>
     public static string? Explain(double departure, double departureSd, double ratio)
     {
+        List<string> causes = [];
+        if (Math.Abs(Math.Abs(departure) - Freezing) < OffsetMargin && !(departureSd > OffsetMargin))
+        {
+            causes.Add("an offset near 273, as with Celsius and kelvin");
+        }
+
+        // Both may fit: water at 2.7 °C is at 276 K, which is a factor of 100 as well.
         foreach (var (factor, example) in Factors)
         {
             double excess = Math.Abs(Math.Log(Math.Abs(ratio))) - Math.Log(factor);
-
-            // Water near freezing is about 2.7 °C and 276 K, which is a factor of 100 as well.
-            if (Math.Abs(excess) < Math.Log(FactorMargin) && !IsOffset(departure, departureSd))
+            if (Math.Abs(excess) < Math.Log(FactorMargin))
             {
-                return FormattableString.Invariant($"a factor near {factor}, so the units probably differ, as with {example}");
+                causes.Add(FormattableString.Invariant($"a factor near {factor}, as with {example}"));
             }
         }
 
-        return IsOffset(departure, departureSd) ? "an offset near 273, so the units probably differ, as with Celsius and kelvin" : null;
+        return causes.Count == 0 ? null : string.Join(", or ", causes) + ", so the units probably differ";
     }
-
-    private static bool IsOffset(double departure, double sd) =>
-        Math.Abs(Math.Abs(departure) - Freezing) < OffsetMargin && !(sd > OffsetMargin);
 }

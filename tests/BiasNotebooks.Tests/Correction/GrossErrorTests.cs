@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
 using BiasNotebooks.Correction;
 
 namespace BiasNotebooks.Tests.Correction;
@@ -13,7 +15,10 @@ public sealed class GrossErrorTests
     {
         DepartureTable dirty = Series(seed, perWindow: 60, extra: i => i % 10 == 3 ? 40 : 0);
         DepartureTable clean = dirty.Only(row => row.Value < 20);
-        Assert.Contains("In 'a', 120 departures lie over 7 robust sds", string.Concat(Plain.Run(dirty).Warnings), StringComparison.Ordinal);
+
+        // The 120 bad rows are counted, and so may be good rows of the first window, whose correction they spoil most.
+        Match warning = Regex.Match(string.Concat(Plain.Run(dirty).Warnings), @"In 'a', (\d+) departures lie over 7 robust sds");
+        Assert.InRange(int.Parse(warning.Groups[1].Value, CultureInfo.InvariantCulture), 120, 120 + 54);
         Assert.Single(Plain.Run(clean).Warnings);
 
         CorrectionResult screened = (Plain with { Screen = 6 }).Run(dirty);

@@ -53,7 +53,7 @@ public sealed class NetCdfEnsembleTests : AnalysisWorkspace
     [ProgramFact("ncgen")]
     public async Task AFileForEachMemberKeepsItsMaskItsPackingAndItsOtherVariables()
     {
-        Folder.Write("sst.csv", "lat,lon,value,variance\n11,89,4,1\n");
+        Folder.Write("sst.csv", "lat,lon,value,variance\n10,90,4,1\n");
         foreach (string kind in (string[])["nc3", "nc4"])
         {
             string[] priors = [.. Enumerable.Range(1, 3).Select(m => Folder.NetCdf($"{kind}-{m}.nc", $"{Ocean} sst = _, {m}000, {m}, 7;", kind))];

@@ -24,7 +24,8 @@ public sealed class ObsSequenceTests : IDisposable
     public void RandomSequencesReadBackInEveryForm()
     {
         static string Describe(ObsRecord record) => $"{record.Key} {record.Kind} {record.Type} {record.Time.Ticks} {record.Location.Position} {record.Location.Longitude:F9} "
-            + $"{record.Location.Latitude:F9} {record.Location.Vertical} {record.Location.VerticalKind} {record.ErrorVariance} {string.Join(' ', record.Copies)}; {string.Join(' ', record.Qcs)}";
+            + $"{record.Location.Latitude:F9} {record.Location.Vertical} {record.Location.VerticalKind} {record.ErrorVariance} {string.Join(' ', record.Copies)}; {string.Join(' ', record.Qcs)} "
+            + $"{record.Radiance} {record.Location.Cartesian}";
         for (int seed = 0; seed < 150; seed++)
         {
             var sequence = new RandomSequence(seed);
