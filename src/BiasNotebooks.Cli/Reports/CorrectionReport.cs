@@ -1,120 +1,231 @@
 using System.Globalization;
-using System.Text;
-using System.Text.Json.Nodes;
+using System.Text.Json;
+using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
-using BiasNotebooks.Interactive;
+using BiasNotebooks.Observations;
+using static BiasNotebooks.Cli.Reports.CorrectionSummary;
 using static BiasNotebooks.Cli.Site.PageShell;
 
 namespace BiasNotebooks.Cli.Reports;
 
-/// <summary>The page that <c>biasnb correct</c> writes. Departures are binned and windows thinned, so its size does not grow with the rows.</summary>
-internal static class CorrectionReport
+/// <summary>
+/// The page that <c>biasnb correct</c> writes: one file, with its scripts inside. All but its warnings and its last
+/// section come from the chain's history, so it does not matter how the rows were split among runs.
+/// </summary>
+internal sealed class CorrectionReport
 {
-    private const int MostListed = 500, MostDrawn = 24, MostWindows = 240, TimeBins = 40, PredictorBins = 20;
+    private const int MostGroups = 5000, MostAlerts = 2000, MostPoints = 500, MostPointsInAll = 50_000;
+    private readonly TextWriter _page;
+    private readonly CorrectionResult _result;
+    private readonly ChainHistory _chain;
+    private readonly ILookup<string, Alert> _alerts;
+    private readonly ILookup<string, CoefficientEstimate> _coefficients;
+    private readonly Row[] _all, _rows;
+    private readonly Dictionary<string, int> _numbers;
 
-    public static void Write(string path, CorrectionResult result)
+    private CorrectionReport(TextWriter page, CorrectionResult result)
     {
-        WriteAssets(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        AtomicFile.WriteAllText(path, Page("Bias correction of departures", $"<main>{Body(result)}</main>"));
+        (_page, _result, _chain) = (page, result, result.History);
+        _alerts = result.Alerts.ToLookup(alert => alert.Group);
+        _coefficients = result.State.Progress.Coefficients.ToLookup(estimate => estimate.Group);
+        _all = [.. from history in _chain.Groups
+                   let windows = GroupCharts.Windows(history)
+                   select new Row(history, windows.DefaultIfEmpty().Aggregate((one, next) => one.Plus(next)))];
+        IEnumerable<Row> kept = _all.OrderByDescending(row => (_alerts.Contains(row.Name), row.Total.Count)).Take(MostGroups);
+        _rows = [.. kept.OrderBy(row => row.Name, GroupName.Order)];
+        _numbers = _rows.Index().ToDictionary(each => each.Item.Name, each => each.Index);
     }
 
-    public static string Show(double value) => double.IsFinite(value) ? Text.Number(value) : "";
+    public static void Write(string path, CorrectionResult result) => AtomicFile.WriteText(path, page => new CorrectionReport(page, result).Write());
 
-    public static string Role(GroupSummary group) => group.IsAnchor ? "anchor" : group.IsAnchored ? "anchored" : group.IsPartlyAnchored ? "partly anchored" : "not anchored";
-
-    private static string Body(CorrectionResult result)
+    private void Write()
     {
-        DepartureTable table = result.Departures;
-        GroupSummary[] largest = [.. result.Groups.OrderByDescending(group => group.Count).Take(MostListed)];
-        GroupSummary[] listed = [.. largest.OrderBy(group => group.Name, StringComparer.Ordinal)];
-        Dictionary<string, List<int>> drawn = largest.Take(MostDrawn).ToDictionary(group => group.Name, group => new List<int>(group.Count));
-        DateTime start = result.State.LastTime;
-        for (int i = 0; i < table.Count; i++)
+        _page.Write($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta name="generator" content="biasnb correct">
+            <title>Bias correction of departures</title>
+            <link rel="icon" href="data:,">
+            <style>{Resources.Text("report.css")}</style>
+            </head>
+            <body>
+            <main>
+            <h1>Bias correction of departures</h1>
+
+            """);
+        WriteLead();
+        WriteAttention();
+        WriteBiases();
+        WriteSuccess();
+        WriteRun();
+        _page.WriteLine("</main>");
+        WriteNumbers();
+        _page.Write("<script>");
+        _page.Write(PlotlyScript());
+        _page.Write($"</script>\n<script>{Resources.Text("report.js")}</script>\n</body>\n</html>\n");
+    }
+
+    private void WriteLead()
+    {
+        Row[] seen = Array.FindAll(_all, row => row.Total.Count > 0);
+        string When(long window) => _chain.When(_result.Settings.StartOf(window), _result.Settings);
+        long first = seen.Select(row => row.Total.Window).DefaultIfEmpty(_chain.LastWindow).Min();
+        string span = seen.Length == 0 || (_chain.IsUndated && first == _chain.LastWindow) ? ""
+            : first == _chain.LastWindow ? $", in the window from {When(first)} UTC"
+            : $", in windows from {When(first)} to {When(_chain.LastWindow)}{(_chain.IsUndated ? "" : " UTC")}";
+        string groups = _all.Length == 1 ? "1 group" : $"{_all.Length:N0} groups";
+        Paragraph($"{seen.Sum(row => row.Total.Count):N0} departures in {groups}{span}.");
+    }
+
+    private void WriteAttention()
+    {
+        _page.WriteLine("<h2>What needs attention</h2>");
+        Alert[] alerts = [.. _result.Alerts.OrderByDescending(alert => alert.Time).Take(MostAlerts)];
+        if (alerts.Length == 0)
         {
-            if (!double.IsNaN(result.Corrections[i]))
+            Paragraph(_chain.WindowCount < ChangeWatch.LeastReadings
+                ? $"There is no alert, but it takes {ChangeWatch.LeastReadings} windows to tell a jump, a drift or more noise."
+                : "There is no alert: no jump, drift, rise in noise, new group or silence was found.");
+        }
+        else
+        {
+            Paragraph((alerts.Length < _result.Alerts.Count ? $"The latest {alerts.Length:N0} of {_result.Alerts.Count:N0} alerts." : "Alerts, the latest first.")
+                + " Choose a group's name to see its charts.");
+            Table("alerts", ["group", "alert", "from", "size", "with"], textColumns: 5, alerts.Select(alert => new[]
             {
-                start = table.Times[i] < start ? table.Times[i] : start;
-                drawn.GetValueOrDefault(table.GroupNames[table.Groups[i]])?.Add(i);
-            }
+                Link(alert.Group), Name(alert.Kind), _chain.When(alert.Time, _result.Settings), Size(alert),
+                alert.Together > 0 ? $"{alert.Together - 1} other groups" : "",
+            }));
         }
 
-        IReadOnlyList<string> files = Provenance.Of(table).Files;
-        var html = new StringBuilder("<h1>Bias correction of departures</h1>");
-        html.Append(Paragraph($"{result.Groups.Sum(group => (long)group.Count):N0} departures from {TimeText.Show(start)} to {TimeText.Show(result.State.LastTime)}, "
-            + $"read from {string.Join(", ", files.Take(5).Select(Path.GetFileName))}{(files.Count > 5 ? $" and {files.Count - 5} more" : "")}."));
-        html.AppendJoin("", result.Warnings.Select(warning => $"<blockquote><b>Warning.</b> {Escape(warning)}</blockquote>"));
-        html.Append("<h2>Before and after</h2>").Append(Paragraph(
-            "“After” uses each window's analysed coefficients. A small mean after correction shows that the fit is good, and not that the observations are now right: "
-            + "departures alone cannot tell their bias from the model's. An anchored group can keep a mean departure, which is then the model's bias."
-            + (result.Groups.Count > MostListed ? $" These are the {MostListed} largest of {result.Groups.Count} groups; --json gives them all." : "")));
-        html.Append(Grid(["group", "role", "count", "mean before", "sd before", "mean after", "sd after"], 2,
-            listed.Select(g => (string[])[g.Name, Role(g), $"{g.Count}", Show(g.MeanBefore), Show(g.SdBefore), Show(g.MeanAfter), Show(g.SdAfter)])));
-        if (result.Skipped.Count > 0)
+        foreach (string warning in _result.Warnings)
         {
-            html.Append("<h2>Skipped rows</h2>").Append(Grid(["reason", "rows"], 1, result.Skipped.Select(pair => (string[])[pair.Key, $"{pair.Value}"])));
+            _page.WriteLine($"<p class=\"warning\">{Escape(warning)}</p>");
         }
-
-        if (listed.Where(g => double.IsFinite(g.DesroziersObservationSd) || double.IsFinite(g.DesroziersBackgroundSd)).ToArray() is { Length: > 0 } analysed)
-        {
-            html.Append("<h2>Desroziers estimates</h2>").Append(Paragraph(
-                "Error standard deviations from the covariance of the background and analysis departures, as the system that made them saw them, less their means. "
-                + "They are right only if that system's weights were, and a bias that varies and that it did not remove counts as error. A blank is a negative variance."));
-            html.Append(Grid(["group", "observation error sd", "background error sd"], 1,
-                analysed.Select(g => (string[])[g.Name, Show(g.DesroziersObservationSd), Show(g.DesroziersBackgroundSd)])));
-        }
-
-        html.Append("<h2>Groups</h2>").Append(Paragraph("Bands and bars are ±2 standard deviations of a coefficient, or ±2 standard errors of a mean of independent departures."
-            + (result.Groups.Count > MostDrawn ? $" These are the {MostDrawn} largest groups; history.csv has the coefficients of all." : "")));
-        var histories = result.Coefficients.Where(estimate => drawn.ContainsKey(estimate.Group)).ToLookup(estimate => estimate.Group);
-        foreach (var (name, rows) in drawn.OrderBy(pair => pair.Key, StringComparer.Ordinal))
-        {
-            html.Append("<h3>").Append(Escape(name)).Append("</h3>").AppendJoin("", Figures(result, rows, histories[name], start.Date).Select(Draw));
-        }
-
-        return html.Append("<h2>Settings</h2>").Append(Grid(["setting", "value"], 2, result.State.Progress.Settings.Select(pair => (string[])[pair.Key, pair.Value]))).ToString();
     }
 
-    private static IEnumerable<Figure> Figures(CorrectionResult result, List<int> rows, IEnumerable<CoefficientEstimate> history, DateTime start)
+    private void WriteBiases()
     {
-        DepartureTable table = result.Departures;
-        string days = "days since " + start.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
-        List<Figure> panels = [];
-        foreach (var series in history.GroupBy(estimate => estimate.Predictor))
-        {
-            CoefficientEstimate[] shown = [.. series.Chunk(1 + ((series.Count() - 1) / MostWindows)).Select(chunk => chunk[^1])];
-            var (xs, ys) = (shown.Select(e => (e.Window - start).TotalDays), shown.Select(e => e.ToEstimate()));
-            var panel = new Figure($"Coefficient: {series.Key}", days, "coefficient");
-            panels.Add(shown.Length > 3 ? panel.Line("Coefficient", xs, ys) : panel.Points("Coefficient", xs, ys));
-        }
+        _page.WriteLine("<h2>How large each bias is</h2>");
+        Paragraph(Sentences(
+            ("The bias is a group's latest correction at typical values of its predictors. Its sd covers sampling only.", true),
+            ("These coefficients were stored by an earlier run, and nothing was learnt here.", _result.IsApplied),
+            ("Where a group is not anchored, its bias is the observations' less the background's, and departures cannot tell the two apart.",
+                _all.Any(row => row.History.Role.EndsWith("not anchored", StringComparison.Ordinal))),
+            ("Means and sds are over the windows that are kept, with the weights of the fit.", true),
+            ("“After” is out of sample: each departure is corrected by coefficients that had not seen it.", true),
+            ($"Where a group has only one window, that is cross-validation in {CrossValidation.Blocks} blocks.", _all.Any(row => row.History.IsCrossValidated)),
+            ("“System” is after the correction of the system that made the files.", _chain.HasSystem),
+            ($"These are {MostGroups:N0} of the groups: those with alerts, and then the largest. --json gives them all.", _all.Length > MostGroups)));
+        _page.WriteLine("<p class=\"controls\"><label>Filter <input id=\"filter\" type=\"search\"></label> Choose a heading to sort.</p>");
 
-        void Against(string title, string x, Func<int, double> variable, int count)
-        {
-            if (DepartureBin.Of(result, rows, variable, count) is { Length: > 0 } bins)
-            {
-                var centres = bins.Select(bin => bin.Centre);
-                Figure panel = new Figure($"Departures against {title}", x, "mean departure").Level("", 0).Curve("No correction", centres, bins.Select(bin => bin.Before));
-                panels.Add(history.Any() ? panel.Curve("VarBC", centres, bins.Select(bin => bin.After)) : panel);
-            }
-        }
-
-        Against("time", days, i => (table.Times[i] - start).TotalDays, TimeBins);
-        foreach (var (k, column) in table.PredictorColumns.Index())
-        {
-            Against(column, column, i => table.Predictor(k)[i], PredictorBins);
-        }
-
-        return panels.Chunk(6).Select(some => some.Length == 1 ? some[0] : Figure.Panels(2, some));
+        string[] system = _chain.HasSystem ? ["mean system", "sd system"] : [];
+        string[] heading = ["group", "role", "count", "bias", "± sd", "mean before", "sd before", "mean after", "sd after", .. system, "coefficients ± sd"];
+        Table("groups", heading, textColumns: 2, _rows.Select(row => (string[])
+        [
+            Link(row.Name), row.History.Role, $"{row.Total.Count}", Show(row.Bias), Show(row.BiasSd),
+            .. MeanAndSd(row.Total.Before, row), .. MeanAndSd(row.Total.After, row), .. _chain.HasSystem ? MeanAndSd(row.Total.System, row) : [],
+            string.Join(' ', _coefficients[row.Name].Select(each => $"<span>{Escape($"{each.Predictor} {each.ToEstimate()}")}</span>")),
+        ]));
+        _page.WriteLine("<div class=\"charts\" id=\"biases\"></div>");
     }
 
-    public static string Draw(Figure figure) => Chart(JsonNode.Parse(ChartOutput.Json(figure.ToChart()))!.AsObject());
-
-    public static string Paragraph(string text) => $"<p>{Escape(text)}</p>";
-
-    private static string Grid(string[] heading, int textColumns, IEnumerable<string[]> rows)
+    private void WriteSuccess()
     {
-        string Row(string tag, string[] cells) =>
-            $"<tr>{string.Concat(cells.Select((cell, j) => $"<{tag} align=\"{(j < textColumns ? "left" : "right")}\">{Escape(cell)}</{tag}>"))}</tr>";
-        return $"<div class=\"output\"><table><thead>{Row("th", heading)}</thead><tbody>{string.Concat(rows.Select(row => Row("td", row)))}</tbody></table></div>";
+        _page.WriteLine("<h2>Whether the correction worked</h2>");
+        Row[] tested = Array.FindAll(_all, row => row.Total.After.Weight > 0 && row.History.Role != "anchor");
+        static double Rms(Tally tally) => double.Hypot(tally.Mean, tally.Spread());
+        int better = tested.Count(row => Rms(row.Total.After) < Rms(row.Total.Before));
+        bool isHeld = _result.Settings.Constraints.Count > 0 || _all.Any(row => row.History.Role.Replace("not anchored", "").Contains("anchored"));
+        Paragraph(Sentences(
+            ("No corrected group has been tested out of sample.", tested.Length == 0),
+            ($"Out of sample, the correction lowers the root-mean-square departure in {better:N0} of the {tested.Length:N0} groups tested.", tested.Length > 0),
+            ("That shows whether the fit holds, and not whether the observations are now right.", tested.Length > 0),
+            ("A group that anchors or a constraint hold is meant to keep a mean departure, if its background is biased.", isHeld && !_result.Departures.Notes.IsFromReference)));
+        _page.WriteLine("<div class=\"charts\" id=\"overview\"></div>");
+        _page.WriteLine("<h3 id=\"group\">One group: <select id=\"choice\" aria-label=\"Group\"></select></h3>");
+        Paragraph(Sentences(
+            ("A band is ±2 sds.", true),
+            ($"In patterns, histograms and maps, a departure's weight halves every {GroupDetails.HalfLife} windows.", _chain.WindowCount > GroupDetails.HalfLife),
+            ($"Only the first {ChainHistory.MostDetailed:N0} groups to appear have those, and a history of their coefficients.", _all.Length > ChainHistory.MostDetailed)));
+        _page.WriteLine("<div class=\"charts\" id=\"details\"></div><noscript><p>The charts need JavaScript.</p></noscript>");
+    }
+
+    private void WriteRun()
+    {
+        IReadOnlyList<string> files = Provenance.Of(_result.Departures).Files;
+        string names = string.Join(", ", files.Take(5).Select(Path.GetFileName)) + (files.Count > 5 ? $" and {files.Count - 5} more" : "");
+        _page.WriteLine("<h2>This run</h2>");
+        Paragraph($"It used {_result.Groups.Sum(group => (long)group.Count):N0} departures from {names}.");
+        if (_result.Skipped.Count > 0)
+        {
+            Table("skipped", ["skipped", "rows"], textColumns: 1, _result.Skipped.Select(pair => new[] { Escape(pair.Key), $"{pair.Value}" }));
+        }
+
+        GroupSummary[] analysed = [.. _result.Groups.Where(group => double.IsFinite(double.MaxNumber(group.DesroziersObservationSd, group.DesroziersBackgroundSd)))];
+        if (analysed.Length > 0)
+        {
+            _page.WriteLine("<h3>Desroziers estimates</h3>");
+            Paragraph("Error sds from the covariance of the background and analysis departures, as the system that made them saw them, less their means. "
+                + "They are right only if that system's weights were, and a bias that varies and that it did not remove counts as error. A blank is a negative variance.");
+            Table("desroziers", ["group", "observation error sd", "background error sd"], textColumns: 1,
+                analysed.Take(MostGroups).OrderBy(group => group.Name, GroupName.Order)
+                    .Select(group => new[] { Escape(group.Name), Show(group.DesroziersObservationSd), Show(group.DesroziersBackgroundSd) }));
+        }
+
+        _page.WriteLine(_result.IsApplied ? "<h3>Settings of the stored run</h3>" : "<h3>Settings</h3>");
+        IEnumerable<string[]> settings = _result.State.Progress.Settings.Where(pair => pair.Value != "none").Select(pair => new[] { Escape(pair.Key), Escape(pair.Value) });
+        Table("settings", ["setting", "value"], textColumns: 2, settings);
+    }
+
+    /// <summary>Each group has an element of its own, which the script reads only when the group is chosen.</summary>
+    private void WriteNumbers()
+    {
+        var charts = new GroupCharts(_chain, _result.Settings, Math.Clamp(MostPointsInAll / Math.Max(1, _rows.Length), 10, MostPoints));
+        static double Misfit(Row row) => Math.Abs(row.Total.After.Mean) / row.Total.After.Spread() is var misfit && double.IsFinite(misfit) ? misfit : 0;
+        Row? worst = _rows.MaxBy(row => (_alerts[row.Name].LastOrDefault()?.Time ?? default, row.History.Role != "anchor", Misfit(row)));
+        string about = JsonSerializer.Serialize(new { undated = _chain.IsUndated, onEarth = _chain.IsOnEarth, first = worst is null ? 0 : _numbers[worst.Name] });
+        _page.WriteLine($"<script type=\"application/json\" id=\"about\">{about}</script>");
+        foreach (var (number, row) in _rows.Index())
+        {
+            string json = charts.Json(row.History, _alerts[row.Name], _coefficients[row.Name].Select(each => each.Predictor).ToHashSet());
+            _page.WriteLine($"<script type=\"application/json\" id=\"numbers-{number}\">{json}</script>");
+        }
+    }
+
+    private static string Sentences(params (string Text, bool IsTrue)[] sentences) => string.Join(' ', sentences.Where(each => each.IsTrue).Select(each => each.Text));
+
+    private static string[] MeanAndSd(Tally tally, Row row) => [Show(tally.MeanOrUnknown()), Show(GroupCharts.Sd(tally, row.Total.Count))];
+
+    private string Link(string group) => _numbers.TryGetValue(group, out int number)
+        ? string.Create(CultureInfo.InvariantCulture, $"<a href=\"#group\" data-group=\"{number}\">{Escape(group)}</a>")
+        : Escape(group);
+
+    private void Paragraph(string text) => _page.WriteLine($"<p>{Escape(text)}</p>");
+
+    /// <summary>A table whose cells are already HTML.</summary>
+    private void Table(string id, string[] heading, int textColumns, IEnumerable<string[]> rows)
+    {
+        string Cells(string tag, string[] cells) => string.Concat(cells.Select((cell, j) => $"<{tag}{(j < textColumns ? " class=\"text\"" : "")}>{cell}</{tag}>"));
+        _page.WriteLine($"<div class=\"table\" tabindex=\"0\"><table id=\"{id}\"><thead><tr>{Cells("th", heading)}</tr></thead><tbody>");
+        foreach (string[] row in rows)
+        {
+            _page.WriteLine($"<tr>{Cells("td", row)}</tr>");
+        }
+
+        _page.WriteLine("</tbody></table></div>");
+    }
+
+    private sealed record Row(GroupHistory History, WindowTally Total)
+    {
+        public string Name => History.Name;
+
+        public double Bias => History.Latest?.TypicalBias ?? double.NaN;
+
+        public double BiasSd => History.Latest?.TypicalBiasSd ?? double.NaN;
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Cli.Verbs;
 using BiasNotebooks.Data;
@@ -54,8 +55,8 @@ internal sealed class ScorecardReport(PairedComparison comparison, string title)
             }
         });
 
-        string chart = CorrectionReport.Draw(Figure.Scorecard(title, comparison));
-        string body = $"<main><h1>Scorecard</h1>{CorrectionReport.Paragraph(Key)}{chart}</main>";
+        string chart = PageShell.Chart(JsonNode.Parse(ChartOutput.Json(Figure.Scorecard(title, comparison).ToChart()))!.AsObject());
+        string body = $"<main><h1>Scorecard</h1><p>{PageShell.Escape(Key)}</p>{chart}</main>";
         PageShell.WriteAssets(folder);
         AtomicFile.WriteAllText(Path.Combine(folder, PageFile), PageShell.Page("Scorecard", body));
     }

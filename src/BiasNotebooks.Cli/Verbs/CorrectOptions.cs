@@ -14,7 +14,7 @@ internal sealed class CorrectOptions
     private const double ReferenceDistance = 25;
     private readonly List<Option> _all = [];
     private readonly TextFormatOptions _format = new();
-    private readonly Option<string[]> _groupBy, _predictors, _anchors, _constraints, _references, _referenceColumns, _columns, _keep, _only, _missing;
+    private readonly Option<string[]> _groupBy, _predictors, _anchors, _constraints, _references, _referenceColumns, _columns, _keep, _only, _missing, _passive, _reset;
     private readonly Option<string> _window, _offset, _memory, _backgroundSd, _halfWidth, _matchDistance, _matchTime, _level, _errorSd, _timeUnit, _timeOrigin, _screen, _huber;
     private readonly Option<bool> _radians, _degrees;
 
@@ -26,6 +26,8 @@ internal sealed class CorrectOptions
         _memory = Add<string>("--memory", "TIME", "The age at which a departure's weight has fallen to 1/e; 0 and forever are allowed. [default: ten windows]");
         _predictors = Add<string[]>("--predictor", "[GROUP=]COLUMN[:DEGREE[:LOW:HIGH]]", "A predictor besides the constant, or its Legendre polynomials. May be repeated.");
         _anchors = Add<string[]>("--anchor", "GROUP", "A group taken to be unbiased; * stands for any text. May be repeated.");
+        _passive = Add<string[]>("--passive", "GROUP", "A group that is corrected, but informs no other. May be repeated.");
+        _reset = Add<string[]>("--reset", "GROUP", "With --resume, start this group afresh. May be repeated.");
         _constraints = Add<string[]>("--constrain", "[GROUP=]ALPHA[:BIAS[:SD]]", "Hold the correction near an expected bias (default 0), as constrained VarBC does. May be repeated; the closest name applies.");
         _backgroundSd = Add<string>("--background-sd", "SD", "The sd of the background's error. With --half-width, anchors act on their neighbours.");
         _halfWidth = Add<string>("--half-width", "KM", "Half the distance at which background errors become uncorrelated.");
@@ -84,6 +86,8 @@ internal sealed class CorrectOptions
             Memory = parsed.GetValue(_memory) == "forever" ? TimeSpan.MaxValue : Duration(parsed, _memory),
             Predictors = [.. (parsed.GetValue(_predictors) ?? []).SelectMany(Predictors)],
             Anchors = parsed.GetValue(_anchors) ?? [],
+            Passive = parsed.GetValue(_passive) ?? [],
+            Reset = parsed.GetValue(_reset) ?? [],
             Constraints = [.. (parsed.GetValue(_constraints) ?? []).Select(Constraint)],
             BackgroundError = (Number(parsed, _backgroundSd), Number(parsed, _halfWidth)) switch
             {
@@ -98,7 +102,7 @@ internal sealed class CorrectOptions
         return settings with { Window = Duration(parsed, _window) ?? settings.Window };
     }
 
-    public DepartureTable Read(ParseResult parsed, string[] paths, DepartureCorrection settings, CancellationToken cancellation)
+    public DepartureTable Read(ParseResult parsed, string[] paths, DepartureCorrection settings, bool isResumed, CancellationToken cancellation)
     {
         string[] references = References(parsed), only = parsed.GetValue(_only) ?? [];
         DepartureFile file = Reading(parsed, cancellation) with
@@ -108,6 +112,8 @@ internal sealed class CorrectOptions
             ErrorSd = Number(parsed, _errorSd),
             ObservationsOnly = references.Length > 0,
             CycleLength = settings.Window,
+            ReadsScan = true,
+            AllowsEmpty = isResumed,
             UsesLocations = settings.UsesNeighbours || references.Length > 0,
         };
         DepartureTable table = file.Read(paths);
@@ -119,7 +125,7 @@ internal sealed class CorrectOptions
         }
 
         return references.Length == 0 ? table : ReferenceMatchups.Match(
-            table, (file with { Columns = Roles(parsed, _referenceColumns), GroupBy = ["none"], Predictors = [] }).Read(references), Limits(parsed, ReferenceDistance)!, settings);
+            table, (file with { Columns = Roles(parsed, _referenceColumns), GroupBy = ["none"], Predictors = [], ReadsScan = false }).Read(references), Limits(parsed, ReferenceDistance)!, settings);
     }
 
     private static string[] Items(ParseResult parsed, Option<string[]> option) =>

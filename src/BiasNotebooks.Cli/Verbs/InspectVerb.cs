@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
 using MathNet.Numerics.Statistics;
-using static BiasNotebooks.Cli.Reports.CorrectionReport;
+using static BiasNotebooks.Cli.Reports.CorrectionSummary;
 using static BiasNotebooks.Data.InputFile;
 
 namespace BiasNotebooks.Cli.Verbs;

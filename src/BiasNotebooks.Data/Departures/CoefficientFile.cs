@@ -1,3 +1,5 @@
+using System.Buffers.Text;
+using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -16,7 +18,16 @@ public static class CoefficientFile
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
-        Converters = { new UnknownAsNull() },
+        Converters =
+        {
+            new UnknownAsNull(),
+            new JsonStringEnumConverter<AlertKind>(JsonNamingPolicy.SnakeCaseLower),
+            new Packed<uint>(),
+            new Packed<WindowRecord>(),
+            new Packed<Reading>(),
+            new Packed<CoefficientPoint>(),
+            new Packed<Bin>(),
+        },
     };
 
     /// <summary>Writes where a run stopped.</summary>
@@ -73,7 +84,10 @@ public static class CoefficientFile
     /// <summary>The stored text, without any spaces that an editor has put between its values.</summary>
     private static byte[] Compact(JsonElement state) => JsonSerializer.SerializeToUtf8Bytes(state);
 
-    /// <summary>Version 1 does not say how well anchors held its sums, so they count as holding all the model's bias until they fade.</summary>
+    /// <summary>
+    /// Version 1 has no history, and knows only the rows of its last time. Nor does it say how well anchors held its sums,
+    /// so they count as holding all the model's bias until they fade.
+    /// </summary>
     private static Progress FromVersion1(Progress progress)
     {
         foreach (Block block in progress.Blocks)
@@ -87,12 +101,39 @@ public static class CoefficientFile
             Spans.AddScaled(sums.Uniform, 1, sums.Matrix.AsSpan(place.First * sums.Vector.Length, sums.Vector.Length));
         }
 
-        return progress;
+        ILookup<string, CoefficientEstimate> latest = progress.Coefficients.ToLookup(estimate => estimate.Group);
+        GroupHistory HistoryOf(GroupPlace place, int number)
+        {
+            long window = progress.Blocks[place.Block].Window;
+            double[] coefficients = [.. latest[place.Name].Select(estimate => estimate.Value)];
+            return new(place.Name)
+            {
+                Latest = coefficients is [] ? null : new(window, coefficients, Typical: [], double.NaN, double.NaN),
+                Details = number < ChainHistory.MostDetailed ? new(window) : null,
+            };
+        }
+
+        return progress with
+        {
+            Recent = new() { From = progress.LastTime.AddTicks(1), HasVersion1Prints = true },
+            History = new() { Groups = [.. progress.Groups.Select(HistoryOf)] },
+        };
     }
 
     private sealed record Heading(string? Format = null, int? Version = null);
 
     private sealed record Contents(string Format, int Version, string Checksum, JsonElement State);
+
+    /// <summary>A long list of small records, as their little-endian bytes in base64url.</summary>
+    private sealed class Packed<T> : JsonConverter<List<T>>
+        where T : unmanaged
+    {
+        public override List<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            [.. MemoryMarshal.Cast<byte, T>(Base64Url.DecodeFromUtf8(reader.ValueSpan).AsSpan())];
+
+        public override void Write(Utf8JsonWriter writer, List<T> value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(Base64Url.EncodeToUtf8(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(value))));
+    }
 
     private sealed class UnknownAsNull : JsonConverter<double>
     {

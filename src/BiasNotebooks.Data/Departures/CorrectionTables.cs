@@ -11,7 +11,7 @@ public static class CorrectionTables
         DepartureTable table = result.Departures;
         string[] place = table.Domain is null ? [] : table.Domain == RowPlaces.Earth ? ["longitude", "latitude"] : ["x", "y"];
         string[] names = ["time", "group", "observation", "departure", "correction", "corrected_observation", "corrected_departure", .. place];
-        int[] predictors = [.. Enumerable.Range(0, table.PredictorColumns.Count).Where(k => !names.Contains(table.PredictorColumns[k], StringComparer.OrdinalIgnoreCase))];
+        int[] predictors = [.. table.PredictorColumns.Except([.. names, .. table.Notes.Patterns], StringComparer.OrdinalIgnoreCase).Select(table.IndexOf)];
         csv.Row([.. names, .. predictors.Select(k => table.PredictorColumns[k]), "file", "line"]);
         Provenance provenance = Provenance.Of(table);
         csv.RowsInParallel(table.Count, (part, i) =>

@@ -1,3 +1,4 @@
+using System.Globalization;
 using BiasNotebooks.Correction;
 using Deedle;
 
@@ -13,7 +14,10 @@ public sealed record DepartureFile
     /// <summary>The columns that tell groups apart. "pressure:100" makes bands 100 wide, and "none" alone makes one group.</summary>
     public IReadOnlyList<string> GroupBy { get; init; } = [];
 
-    /// <summary>The columns to read for use as predictors.</summary>
+    /// <summary>
+    /// The columns to read for use as predictors. A file of several channels also has "background", "background_previous"
+    /// and "background_next": the backgrounds of a row's channel and of its two neighbours at the same place.
+    /// </summary>
     public IReadOnlyList<string> Predictors { get; init; } = [];
 
     /// <summary>The numeric column, perhaps in bands, that must agree for two observations to be neighbours.</summary>
@@ -51,6 +55,12 @@ public sealed record DepartureFile
 
     /// <summary>Whether locations will be used, so that an unused vertical coordinate deserves a warning.</summary>
     internal bool UsesLocations { get; init; }
+
+    /// <summary>Whether to read the scan position too, for a report.</summary>
+    internal bool ReadsScan { get; init; }
+
+    /// <summary>Whether a file of no bytes is a day without data, and no error.</summary>
+    internal bool AllowsEmpty { get; init; }
 
     internal CancellationToken Cancellation { get; init; }
 
@@ -96,18 +106,28 @@ public sealed record DepartureFile
 
     private DescribedTable Describe(string[] paths, FillValues fills)
     {
-        var table = new DepartureTable([.. Predictors.Distinct(StringComparer.OrdinalIgnoreCase)]);
+        string[] patterns = ReadsScan ? [RowPredictors.Scan] : [];
+        var table = new DepartureTable([.. Predictors.Distinct(StringComparer.OrdinalIgnoreCase), .. patterns]);
         var provenance = new Provenance();
         table.Notes.Source = provenance;
+        table.Notes.Patterns.AddRange(patterns);
+        NoteChoices(table.Notes);
         List<FileDescription> files = [];
-        HashSet<string> seen = [];
+        var seen = new SameFiles();
         foreach (string path in paths)
         {
+            if (AllowsEmpty && new FileInfo(path) is { Exists: true, LinkTarget: null, Length: 0 })
+            {
+                provenance.Begin(path);
+                continue;
+            }
+
             var (opened, convention) = Convention.Open(path, Format);
             using Rows rows = opened;
-            if (!seen.Add(Path.GetFullPath(path)))
+            if (seen.Earlier(path) is { } same)
             {
-                throw new InputException($"{path}: the file is given twice, and its rows would count twice.");
+                table.Notes.Warn(same == path ? $"{path} is given twice, and counts once." : $"{path} is the same as {same}, and counts once.");
+                continue;
             }
 
             provenance.Begin(path);
@@ -127,5 +147,14 @@ public sealed record DepartureFile
         }
 
         return new(table, files);
+    }
+
+    private void NoteChoices(TableNotes notes)
+    {
+        static string List(IEnumerable<string> items) => string.Join(",", items.Order(StringComparer.OrdinalIgnoreCase).DefaultIfEmpty("none"));
+        notes.Choices["--keep"] = List(Keep);
+        notes.Choices["--column"] = List(Columns.Select(role => $"{role.Key}={role.Value}"));
+        notes.Choices["--missing"] = Missing.Count == 0 ? "the usual fills" : List(Missing);
+        notes.Choices["--error-sd"] = ErrorSd?.ToString(CultureInfo.InvariantCulture) ?? "none";
     }
 }

@@ -42,8 +42,7 @@ internal sealed class DepartureReader
         var places = new RowPlaces(_rows, _columns, _options, _table);
         var groups = new GroupNames(_rows, _columns, _options.GroupBy, notes);
         var times = new RowTimes(_rows, _columns, _options, notes);
-        NumberColumn[] columns = [.. _table.PredictorColumns.Select(name => _columns.Numbers(_rows.Require(name)))];
-        var predictors = new double[columns.Length];
+        var predictors = new RowPredictors(_rows, _columns, _options, _table);
         long read = 0;
         for (; _rows.Read(); read++)
         {
@@ -67,12 +66,7 @@ internal sealed class DepartureReader
                 continue;
             }
 
-            for (int k = 0; k < columns.Length; k++)
-            {
-                predictors[k] = columns[k].Read();
-            }
-
-            _table.AddKeyed(provenance.KeyOf(_rows.Line), departure, predictors);
+            _table.AddKeyed(provenance.KeyOf(_rows.Line), departure, predictors.Current(departure.Observation - departure.Value));
         }
 
         quality.Report(notes);

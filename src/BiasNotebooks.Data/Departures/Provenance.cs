@@ -35,12 +35,9 @@ internal sealed class Provenance : IDepartureSource
         return (int)key;
     }
 
-    public (string File, int Line) this[int key]
-    {
-        get
-        {
-            int found = _firstKeys.BinarySearch(key), file = found < 0 ? ~found - 1 : found;
-            return file < 0 ? ("", 0) : (_files[file], key - _firstKeys[file]);
-        }
-    }
+    public int InputOf(int key) => _firstKeys.BinarySearch(key) is var found && found < 0 ? ~found - 1 : found;
+
+    public string Locate(int key) => FormattableString.Invariant($"{this[key].File}, line {this[key].Line}");
+
+    public (string File, int Line) this[int key] => InputOf(key) is >= 0 and var file ? (_files[file], key - _firstKeys[file]) : ("", 0);
 }

@@ -27,6 +27,7 @@ internal sealed class RowTimes
         _fills = _main < 0 ? null : columns.Fills.Column(rows.Columns[_main], FillColumn.Kind.Label);
         (_unit, _origin) = (options.TimeUnit ?? (isCycle ? options.CycleLength : null), options.TimeOrigin);
         _isCalendar = _main >= 0 && rows.HoldsTimes(_main) ? true : options.TimeUnit is null ? null : false;
+        notes.IsUndated |= _main < 0;
         if (_main < 0)
         {
             notes.Warn($"{rows.Path} has no column of times, so all its rows are one window. Name one with --column time=NAME.");
@@ -91,7 +92,10 @@ internal sealed class RowTimes
             _notes.Warn($"The days in {_rows.Path} were counted from 1970, which puts them after 2037. {SpreadsheetAdvice}.");
         }
 
-        return After(HasOwnDate ? _rows.Time(_date) : _origin ?? DateTime.UnixEpoch, count, _main, unit);
+        // A small count with no origin is a model's time, and no date in the 1970s.
+        DateTime? time = After(HasOwnDate ? _rows.Time(_date) : _origin ?? DateTime.UnixEpoch, count, _main, unit);
+        _notes.IsUndated |= _origin is null && !HasOwnDate && time?.Year < 1975;
+        return time;
     }
 
     private DateTime? After(DateTime? origin, double count, int column, TimeSpan unit)

@@ -28,6 +28,7 @@ internal static class OutputMarks
         (@"inflation\.csv", @"\Amean_after,sd_after\n", null),
         (@"posterior_ensemble\.csv", "", "analysis.json"),
         (@"claims\.csv", @"\Asource,id,scale,published,measured,uncertainty,status", null),
+        (@"report\.html", Page + @"|\A<!DOCTYPE html>\n[\s\S]*""generator"" content=""biasnb correct""", null),
         (@".*\.html", Page, null),
         (@"index\.ipynb", @"""biasnb"": \{\s*""version"": 1,\s*""scale"": ""\w+""\s*\}", "index.ipynb.html"),
         (@"(.*)\.ipynb", @"""biasnb"": \{\s*""version"": 1,\s*""scale"": ""\w+""\s*\}", "$1.html"),

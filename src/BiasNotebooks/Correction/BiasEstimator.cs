@@ -2,52 +2,55 @@ using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Correction;
 
-/// <summary>Holds the sums behind the coefficients: ages them, adds a window's departures, and solves.</summary>
-internal sealed class BiasEstimator
+/// <summary>Adds each window's departures to the sums behind the coefficients, and solves.</summary>
+/// <param name="settings">The settings.</param>
+/// <param name="groups">The groups, which already know their places among the sums.</param>
+/// <param name="sums">The sums so far.</param>
+/// <param name="open">Where neighbours matter, the departures of the earlier run's last window, which the sums leave out.</param>
+/// <param name="cancellation">Stops the work.</param>
+internal sealed class BiasEstimator(
+    DepartureCorrection settings, CorrectedGroups groups, CoefficientSums sums, List<WindowRow> open, CancellationToken cancellation)
 {
-    private readonly DepartureCorrection _settings;
-    private readonly CorrectedGroups _groups;
-    private readonly DepartureTable _table;
-    private readonly CancellationToken _cancellation;
-    private readonly List<GroupPlace> _places;
-    private readonly List<Block> _blocks;
+    private readonly DepartureTable _table = groups.Table;
     private readonly List<CorrectedGroup> _present = [];
-    private List<WindowRow> _open;
-    private Block[]? _closed;
+    private (GroupPlace[], Block[])? _closed;
 
-    public BiasEstimator(DepartureCorrection settings, CorrectedGroups groups, Progress? earlier, CancellationToken cancellation)
-    {
-        (_settings, _groups, _table, _cancellation) = (settings, groups, groups.Table, cancellation);
-        _places = [.. earlier?.Groups.Select(place => place.Copy()) ?? []];
-        _blocks = [.. earlier?.Blocks.Select(block => block.Grown(0)) ?? []];
-        _open = [.. earlier?.OpenRows ?? []];
-        _places.ForEach(place => groups.Named(place.Name).Place = place);
-    }
+    /// <summary>The sums to store.</summary>
+    public (GroupPlace[] Places, Block[] Blocks) Closed => _closed ?? sums.Snapshot();
 
-    public GroupPlace[] Places => [.. _places];
+    /// <summary>The departures that those leave out, whose neighbours may be yet to come.</summary>
+    public WindowRow[] OpenRows => [.. open];
 
-    /// <summary>The sums to store. Where neighbours matter, they leave out the last window.</summary>
-    public Block[] ClosedBlocks => _closed ?? [.. _blocks];
-
-    /// <summary>In that case, the last window's departures, whose neighbours may be yet to come.</summary>
-    public WindowRow[] OpenRows => [.. _open];
-
-    /// <summary>Gives each group that is new among these rows its place among the sums.</summary>
+    /// <summary>Gives each group that is new among these rows its place among the sums, and each added predictor its origin.</summary>
     public void Place(ReadOnlySpan<int> rows)
     {
+        Dictionary<CorrectedGroup, List<int>> changed = [];
         foreach (int row in rows)
         {
-            if (_groups.Of(row) is { IsAnchor: false, Place: null } group)
+            CorrectedGroup group = groups.Of(row);
+            if (group is { IsAnchor: false, Place: null })
             {
-                Place(group, origin: [0, .. group.Evaluate(row)[1..]]);
+                group.Place = sums.Add(group.Name, origin: [0, .. group.Evaluate(row)[1..]]);
             }
+            else if (group.LacksOrigin)
+            {
+                changed.TryAdd(group, []);
+                changed[group].Add(row);
+            }
+        }
+
+        foreach (var (group, own) in changed)
+        {
+            group.TakeOrigin(own);
         }
     }
 
-    /// <summary>Adds a window's departures, and gives its groups their new coefficients.</summary>
-    public void Analyse(ReadOnlySpan<int> rows, long window, bool isLast, List<CoefficientEstimate> history)
+    /// <summary>Adds a window's departures. A window that the sums are already past counts with the weight of its age.</summary>
+    /// <returns>The groups that it had, until the next call.</returns>
+    public IReadOnlyList<CorrectedGroup> Add(ReadOnlySpan<int> rows, long window, bool isLast)
     {
-        if (_settings.UsesNeighbours)
+        _present.Clear();
+        if (settings.UsesNeighbours)
         {
             AddWithNeighbours(rows, window, isLast);
         }
@@ -56,124 +59,114 @@ internal sealed class BiasEstimator
             AddAlone(rows, window);
         }
 
-        BlockAnalysis? shared = null;
-        foreach (CorrectedGroup group in _present)
+        return _present;
+    }
+
+    /// <summary>Gives some groups their new coefficients.</summary>
+    public void Solve(IReadOnlyList<CorrectedGroup> present)
+    {
+        Dictionary<Block, BlockAnalysis> shared = [];
+        foreach (CorrectedGroup group in present)
         {
-            BlockAnalysis analysis = shared ?? Solve(_blocks[group.Place!.Block]);
-            shared = _settings.BackgroundError is null ? null : analysis;
-            group.Take(analysis, _settings.StartOf(window), history);
+            Block block = group.Place!.Sums;
+            group.Take(block.Members.Count == 1 ? Solve(block) : shared.TryGetValue(block, out var known) ? known : shared[block] = Solve(block));
         }
     }
 
     /// <summary>Finds how much of a bias that the background has everywhere would now be in each group's correction.</summary>
     public void MeasureAnchoring()
     {
-        double[]? response = _settings.BackgroundError is null || _blocks.Count == 0 ? null : _blocks[0].Data.ResponseToUniformBias();
-        foreach (CorrectedGroup group in _groups.All.Where(group => group.Place is not null))
+        Dictionary<Block, double[]> responses = [];
+        foreach (GroupPlace place in sums.Places)
         {
-            if (response is not null)
+            CorrectedGroup group = groups.Named(place.Name);
+            NormalEquations data = place.Sums.Data;
+            if (settings.BackgroundError is not null)
             {
-                group.ModelBiasShare = Spans.Dot(group.Place!.TypicalPredictors(), response.AsSpan(group.Place.First));
+                double[] response = responses.GetValueOrDefault(place.Sums) ?? (responses[place.Sums] = data.ResponseToUniformBias());
+                group.ModelBiasShare = Spans.Dot(place.TypicalPredictors(), response.AsSpan(place.First));
             }
-            else if (_table.Notes.IsFromReference || _settings.Matchups is not null)
+            else if (_table.Notes.IsFromReference || settings.Matchups is not null)
             {
-                group.ModelBiasShare = _settings.Matchups is null || group.WasMatched ? 0 : double.NaN;
+                group.ModelBiasShare = data.Informs(place.First) ? 0 : double.NaN;
             }
         }
     }
 
-    private void Place(CorrectedGroup group, double[] origin)
-    {
-        if (_settings.BackgroundError is null || _blocks.Count == 0)
-        {
-            _blocks.Add(new(new(), new()));
-        }
-
-        group.Place = new GroupPlace(group.Name, _blocks.Count - 1, _blocks[^1].Data.Vector.Length, origin);
-        _places.Add(group.Place);
-        _blocks[^1] = _blocks[^1].Grown(origin.Length);
-        Require.That(
-            _blocks[^1].Data.Vector.Length <= Neighbours.MostCoefficients,
-            $"More than {Neighbours.MostCoefficients} coefficients would be estimated together, which is the limit. Use fewer groups or predictors.");
-    }
-
-    /// <summary>Ages a group's sums to this window, and adds one observation's share of its constraint: ½ α² (c − b₀)² / R_b.</summary>
-    private Block Visit(CorrectedGroup group, long window, ReadOnlySpan<double> predictors, double variance)
+    /// <summary>Counts a departure towards its group's typical predictors, and adds its share of the constraint: ½ α² (c − b₀)² / R_b.</summary>
+    private void Visit(CorrectedGroup group, long window, ReadOnlySpan<double> predictors, double variance)
     {
         GroupPlace place = group.Place!;
-        Block block = _blocks[place.Block];
         if (group.Window != window)
         {
-            double retention = _settings.Retention(window - block.Window);
-            block.Data.Scale(retention);
-            block.Penalty.Scale(retention);
-            Spans.Scale(place.PredictorSums, _settings.Retention(window - place.Window));
-            block.Window = place.Window = group.Window = window;
-            _present.Add(group);
+            Enter(group, window);
+        }
+
+        double weight = group.Share / variance;
+        for (int k = 0; k < predictors.Length; k++)
+        {
+            place.PredictorSums[k] += weight * predictors[k];
         }
 
         if (group.Constraint is BiasConstraint constraint)
         {
-            double weight = constraint.Alpha * constraint.Alpha / (constraint.BiasVariance ?? variance);
-            block.Penalty.Add(place.First, predictors, constraint.ExpectedBias, weight);
+            double strength = constraint.Alpha * constraint.Alpha / (constraint.BiasVariance ?? variance);
+            place.Sums.Penalty.Add(place.First, predictors, constraint.ExpectedBias, strength, group.Share);
         }
+    }
 
-        return block;
+    /// <summary>Ages a group's sums to a window.</summary>
+    private void Enter(CorrectedGroup group, long window)
+    {
+        GroupPlace place = group.Place!;
+        place.Sums.Age(window, settings);
+        Spans.Scale(place.PredictorSums, settings.Retention(place.Sums.Window - place.Window));
+        place.Window = place.Sums.Window;
+        group.Window = window;
+        group.Share = settings.Retention(place.Window - window);
+        _present.Add(group);
     }
 
     private void AddAlone(ReadOnlySpan<int> rows, long window)
     {
-        _present.Clear();
         foreach (int row in rows)
         {
-            if (_groups.Of(row) is { IsAnchor: false } group)
+            if (groups.Of(row) is { IsAnchor: false } group)
             {
                 ReadOnlySpan<double> predictors = group.Evaluate(row);
-                double variance = _groups.Variance(row);
-                Visit(group, window, predictors, variance).Data.Add(0, predictors, _table.Values[row], 1 / variance);
-                Spans.AddScaled(group.Place!.PredictorSums, 1 / variance, predictors);
+                double variance = groups.Variance(row);
+                Visit(group, window, predictors, variance);
+                group.Place!.Sums.Data.Add(group.Place.First, predictors, _table.Values[row], 1 / variance, group.Share);
             }
         }
     }
 
     private void AddWithNeighbours(ReadOnlySpan<int> rows, long window, bool isLast)
     {
-        if (_open.Count > 0 && _settings.WindowOf(_open[0].Time) != window)
+        List<WindowRow> together = [];
+        if (open is [var first, ..] && settings.WindowOf(first.Time) == window)
         {
-            // The window in which the earlier run stopped turns out to have been complete.
-            AddTogether(_open, firstNew: _open.Count);
-            _open = [];
+            (together, open) = (open, []);
         }
 
-        int carried = _open.Count;
         foreach (int row in rows)
         {
-            CorrectedGroup group = _groups.Of(row);
+            CorrectedGroup group = groups.Of(row);
             double[] predictors = group.IsAnchor ? [] : [.. group.Evaluate(row)];
-            _open.Add(new(_table.Times[row], group.Name, _table.Values[row], _groups.Variance(row), _table.LocationOf(row), predictors));
+            together.Add(new(_table.Times[row], group.Name, _table.Values[row], groups.Variance(row), _table.LocationOf(row), predictors));
         }
 
-        _closed = isLast ? [.. _blocks.Select(block => block.Grown(0))] : null;
-        AddTogether(_open, firstNew: carried);
-        _open = isLast ? _open : [];
-    }
-
-    private void AddTogether(List<WindowRow> rows, int firstNew)
-    {
-        _present.Clear();
-        foreach (var (i, row) in rows.Index().Where(each => each.Item.Predictors.Length > 0))
+        if (isLast)
         {
-            CorrectedGroup group = _groups.Named(row.Group);
-            Visit(group, _settings.WindowOf(row.Time), row.Predictors, row.Variance);
-            Spans.AddScaled(group.Place!.PredictorSums, i < firstNew ? 0 : 1 / row.Variance, row.Predictors);
+            (_closed, open) = (sums.Snapshot(), together);
         }
 
-        var neighbours = new Neighbours(_table.Domain!, _groups.Named, _cancellation);
-        rows = _settings.Matchups is { } limits ? neighbours.AddMatchups(rows, limits, _settings.BackgroundError, _blocks) : rows;
-        if (_settings.BackgroundError is { } background && _present.Count > 0)
+        foreach (WindowRow row in together.Where(row => !row.IsAnchor))
         {
-            neighbours.AddCorrelated(rows, background, _blocks[0].Data);
+            Visit(groups.Named(row.Group), window, row.Predictors, row.Variance);
         }
+
+        new Neighbours(settings, _table.Domain!, groups.Named, cancellation).Add(together, window);
     }
 
     private BlockAnalysis Solve(Block block)
@@ -188,10 +181,10 @@ internal sealed class BiasEstimator
         if (!Array.TrueForAll(coefficients, double.IsFinite) || !double.IsFinite(block.Data.Squares))
         {
             throw Require.Error(
-                $"The sums overflowed in the window from {_settings.StartOf(block.Window):u}: a departure, a predictor or a constraint is far too large.");
+                $"The sums overflowed in the window from {settings.StartOf(block.Window):u}: a departure, a predictor or a constraint is far too large.");
         }
 
         // Stated errors leave things out, so they are only a lower bound. With none, the scatter is all there is.
-        return new(coefficients, covariance, _groups.IsWeighted ? double.MaxNumber(1, scatter) : scatter);
+        return new(coefficients, covariance, groups.IsWeighted ? double.MaxNumber(1, scatter) : scatter);
     }
 }

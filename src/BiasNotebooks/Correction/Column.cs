@@ -17,6 +17,9 @@ internal sealed class Column<T>
     /// <remarks>Every chunk's length is a power of two.</remarks>
     public T this[int index] => _chunks[index >> Shift] is var chunk ? chunk[index & (chunk.Length - 1)] : default;
 
+    public bool Any(Predicate<T> condition) =>
+        _chunks.Index().Any(chunk => Array.FindIndex(chunk.Item, 0, Math.Min(chunk.Item.Length, Count - (chunk.Index << Shift)), condition) >= 0);
+
     public void Add(T value)
     {
         T[] last = _chunks[^1];

@@ -6,17 +6,21 @@ namespace BiasNotebooks.Correction;
 /// <summary>One group during a run: its predictors and constraints, and its latest coefficients.</summary>
 internal sealed class CorrectedGroup
 {
+    private const double MostShareWhenAnchored = 0.25, MostShareWhenPartlyAnchored = 0.95;
     private readonly Term[] _terms;
     private readonly double[] _predictors;
 
     public CorrectedGroup(string name, DepartureCorrection settings, DepartureTable table)
     {
         Name = name;
-        IsAnchor = settings.Anchors.Any(anchor => GroupName.Covers(anchor, name));
+        IsPassive = settings.Passive.Any(passive => GroupName.Covers(passive, name));
+        IsAnchor = !IsPassive && settings.Anchors.Any(anchor => GroupName.Covers(anchor, name));
         BiasConstraint? closest = GroupName.Closest(settings.Constraints, constraint => constraint.Group, name);
         Constraint = IsAnchor || closest?.Alpha is not > 0 ? null : closest;
-        _terms = [.. from predictor in settings.Predictors
-                     where !IsAnchor && GroupName.Covers(predictor.Group, name)
+        DeparturePredictor[] own = [.. settings.Predictors.Where(predictor => GroupName.Covers(predictor.Group, name))];
+        Columns = [.. own.Select(predictor => table.IndexOf(predictor.Column)).Union(table.Notes.Patterns.Select(table.IndexOf))];
+        _terms = [.. from predictor in own
+                     where !IsAnchor
                      from degree in Enumerable.Range(1, predictor.Degree)
                      select new Term(predictor, table.IndexOf(predictor.Column), degree, table)];
         _predictors = [1, .. new double[_terms.Length]];
@@ -31,11 +35,29 @@ internal sealed class CorrectedGroup
 
     public bool IsAnchor { get; }
 
-    /// <summary>Whether it has been paired with an anchor in this run.</summary>
-    public bool WasMatched { get; set; }
+    public bool IsPassive { get; }
+
+    /// <summary>Whether stored coefficients are being applied, and it has none.</summary>
+    public bool IsUnknown { get; set; }
+
+    /// <summary>The predictor columns against which its departures are binned.</summary>
+    public int[] Columns { get; }
+
+    /// <summary>Null until a row of it has been used.</summary>
+    public GroupMonitor? Monitor { get; set; }
 
     /// <inheritdoc cref="GroupSummary.ModelBiasShare"/>
     public double ModelBiasShare { get; set; } = 1;
+
+    public bool IsAnchored => !IsAnchor && Math.Abs(ModelBiasShare) <= MostShareWhenAnchored;
+
+    public bool IsPartlyAnchored => !IsAnchor && !IsAnchored && ModelBiasShare < MostShareWhenPartlyAnchored;
+
+    /// <summary>Its part in the estimate, in words.</summary>
+    public string Role => (IsPassive ? "passive, " : "")
+        + (IsAnchor ? "anchor" : IsAnchored ? "anchored" : IsPartlyAnchored ? "partly anchored" : "not anchored");
+
+    public bool IsCrossValidated => Monitor?.History.IsCrossValidated ?? false;
 
     /// <summary>The constraint that names it most closely, if that has any strength.</summary>
     public BiasConstraint? Constraint { get; }
@@ -48,8 +70,20 @@ internal sealed class CorrectedGroup
     /// <summary>The window in which it was last seen.</summary>
     public long Window { get; set; } = -1;
 
+    /// <summary>The share of their weight that the rows of that window have, which is below 1 if they came late.</summary>
+    public double Share { get; set; } = 1;
+
+    /// <summary>Whether it has been given a predictor since it was last seen.</summary>
+    public bool LacksOrigin { get; set; }
+
     /// <summary>The coefficients of the predictors less their origin.</summary>
-    public double[] Coefficients { get; private set; } = [];
+    public double[] Coefficients { get; set; } = [];
+
+    /// <summary>Its latest analysis in this run, with the predictors as the user gave them.</summary>
+    public GroupFit? Fit { get; private set; }
+
+    /// <summary>The sds of that analysis's coefficients.</summary>
+    public double[] Sds { get; private set; } = [];
 
     /// <summary>The first column that it needs and that has no value in a row, or −1.</summary>
     public int MissingColumn(int row)
@@ -79,28 +113,59 @@ internal sealed class CorrectedGroup
     /// <summary>What its latest coefficients subtract from a row.</summary>
     public double CorrectionOf(int row) => IsAnchor ? 0 : Spans.Dot(Evaluate(row), Coefficients);
 
-    /// <summary>Takes its share of a block's analysis, and lists the coefficients of the predictors as the user gave them.</summary>
-    public void Take(BlockAnalysis analysis, DateTime start, List<CoefficientEstimate> history)
+    /// <summary>Turns coefficients of the predictors as the user gave them into those of the predictors less their origin.</summary>
+    public double[] Centred(double[] coefficients) =>
+        [coefficients[0] + (Place is null ? 0 : Spans.Dot(coefficients, Place.Origin)), .. coefficients.AsSpan(1)];
+
+    /// <summary>Centres each added predictor on its mean in some rows. The earlier sums then stand for departures at that mean.</summary>
+    public void TakeOrigin(List<int> rows)
     {
-        var (first, origin, size) = (Place!.First, Place.Origin, analysis.Coefficients.Length);
-        Coefficients = analysis.Coefficients[first..(first + origin.Length)];
-        double constant = 0, variance = 0;
-        for (int i = 0; i < origin.Length; i++)
+        for (int k = 0; k < _terms.Length; k++)
         {
-            double share = i == 0 ? 1 : -origin[i];
-            constant += share * Coefficients[i];
-            for (int j = 0; j < origin.Length; j++)
+            if (double.IsNaN(Place!.Origin[k + 1]))
             {
-                variance += share * analysis.Covariance[((first + i) * size) + first + j] * (j == 0 ? 1 : -origin[j]);
+                Place.Origin[k + 1] = rows.Average(_terms[k].At);
             }
         }
 
+        LacksOrigin = false;
+    }
+
+    /// <summary>Takes its share of a block's analysis.</summary>
+    public void Take(BlockAnalysis analysis)
+    {
+        var (first, size) = (Place!.First, analysis.Coefficients.Length);
+        double[] origin = Array.ConvertAll(Place.Origin, value => double.IsNaN(value) ? 0 : value);
+        Coefficients = analysis.Coefficients[first..(first + origin.Length)];
+
+        // A coefficient that nothing informs has no sd, and nor has a sum that leans on one that cannot be told from the others.
+        double Sd(double[] shares)
+        {
+            double variance = 0;
+            for (int i = 0; i < shares.Length; i++)
+            {
+                for (int j = 0; j < shares.Length; j++)
+                {
+                    variance += shares[i] * shares[j] == 0 ? 0 : shares[i] * shares[j] * analysis.Covariance[((first + i) * size) + first + j];
+                }
+            }
+
+            return variance > 0 ? Math.Sqrt(analysis.VarianceFactor * variance) : double.NaN;
+        }
+
+        double[] atZero = [1, .. origin.Skip(1).Select(value => -value)];
+        Sds = new double[origin.Length];
         for (int k = 0; k < origin.Length; k++)
         {
-            double own = analysis.Covariance[(first + k) * (size + 1)];
-            double sd = own > 0 ? Math.Sqrt(analysis.VarianceFactor * (k == 0 ? variance : own)) : double.NaN;
-            history.Add(new(start, Name, PredictorNames[k], k == 0 ? constant : Coefficients[k], sd));
+            var alone = new double[origin.Length];
+            alone[k] = 1;
+            Sds[k] = Sd(k == 0 ? atZero : alone);
         }
+
+        double[] coefficients = [Spans.Dot(atZero, Coefficients), .. Coefficients.AsSpan(1)];
+        double[] typical = Place.TypicalPredictors(), uncentred = [.. typical.Zip(origin, (value, zero) => value + zero)];
+        bool isKnown = !LacksOrigin && double.IsFinite(typical[0]);
+        Fit = new(Place.Window, coefficients, isKnown ? uncentred : [], Spans.Dot(typical, Coefficients), Sd(typical));
     }
 
     /// <summary>One Legendre polynomial of one column.</summary>

@@ -16,11 +16,18 @@ internal sealed class CorrectedGroups
             $"There are more than {Most:N0} groups, which is the limit. Group a continuous column by bands.");
         (_settings, Table) = (settings, table);
         _numbered = [.. table.GroupNames.Select(Named)];
-        for (int row = 0; row < table.Count && !IsWeighted; row++)
-        {
-            IsWeighted = !double.IsNaN(table.ErrorSds[row]);
-        }
+        IsWeighted = table.ErrorSds.Any(sd => !double.IsNaN(sd));
+        HasSystem = table.AppliedCorrections.Any(applied => applied != 0);
     }
+
+    /// <summary>Whether their coefficients come from an earlier run, and are only applied.</summary>
+    public bool AreStored { get; init; }
+
+    /// <summary>The same groups and weights, with nothing learnt.</summary>
+    public CorrectedGroups Afresh() => new(_settings, Table) { _discounts = _discounts };
+
+    /// <summary>Whether the table has the corrections of the system that made it.</summary>
+    public bool HasSystem { get; }
 
     public DepartureTable Table { get; }
 

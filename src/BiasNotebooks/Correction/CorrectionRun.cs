@@ -1,6 +1,6 @@
 namespace BiasNotebooks.Correction;
 
-/// <summary>The cycle of one run: screen a window's departures, add them to the sums, solve, and correct them.</summary>
+/// <summary>The cycle of one run: screen a window's departures, record them, add them to the sums, solve, and correct them.</summary>
 internal sealed class CorrectionRun
 {
     private readonly DepartureCorrection _settings;
@@ -9,38 +9,53 @@ internal sealed class CorrectionRun
     private readonly Dictionary<string, string> _description;
     private readonly CorrectedGroups _groups;
     private readonly TableNotes _notes;
+    private readonly Inheritance _carried;
+    private readonly CountedRows _counted;
+    private readonly ChainMonitor _monitor;
+    private readonly List<CoefficientEstimate> _estimates = [];
 
     public CorrectionRun(DepartureCorrection settings, DepartureTable table, CorrectionState? resume)
     {
         (_settings, _table, _earlier) = (settings, table, resume?.Progress);
         _notes = table.Notes.Copy();
         _groups = new CorrectedGroups(settings, table);
-        _description = RunSettings.Check(settings, table, _groups.IsWeighted, resume);
+        _description = RunSettings.Check(settings, table, _groups.IsWeighted, resume, _notes);
+        _carried = new Inheritance(settings, _groups, resume, _notes);
+        _counted = new CountedRows(settings, table, resume);
+        _monitor = new ChainMonitor(settings, _groups, _carried.History);
     }
 
     public CorrectionResult Run(CancellationToken cancellation)
     {
-        int[] order = UsableRows.Of(_table, _settings, _groups, _earlier, _notes);
-        if (order.Length == 0)
-        {
-            string reasons = string.Concat(_notes.Skipped.Select(pair => FormattableString.Invariant($" {pair.Value} skipped: {pair.Key}.")));
-            string advice = string.Concat(_notes.Warnings.Select(warning => " " + warning));
-            throw Require.Error($"{_notes.Source?.Name ?? "The table"}: there are no departures to use.{reasons}{advice}");
-        }
-
-        var estimator = new BiasEstimator(_settings, _groups, _earlier, cancellation);
-        var screen = new GrossErrorScreen(_settings, _groups, _earlier);
+        int[] order = UsableRows.Of(_table, _settings, _groups, _counted.Repeats(_notes), _notes);
+        order = UsableRows.WithoutStrays(order, _table, _settings, _earlier, _notes);
         var corrections = new double[_table.Count];
         Array.Fill(corrections, double.NaN);
-        List<CoefficientEstimate> history = [];
-        foreach (var (window, range) in Windows(order))
+        if (order.Length == 0)
+        {
+            return CarryOn(corrections);
+        }
+
+        List<(long Window, Range Rows)> windows = WindowedRows.Of(order, _table, _settings);
+        var (lastTime, lastRows, recent) = _counted.Remember(order, windows);
+        if (_settings.UsesNeighbours)
+        {
+            WindowedRows.Join(windows, order, _carried.OpenRows, _table, _settings);
+        }
+
+        var screen = new GrossErrorScreen(_settings, _groups, _carried.Screens);
+        var estimator = new BiasEstimator(_settings, _groups, _carried.Sums, _carried.OpenRows, cancellation);
+        foreach (var (window, range) in windows)
         {
             Pulse.Beat();
             cancellation.ThrowIfCancellationRequested();
             ReadOnlySpan<int> rows = order.AsSpan(range);
             estimator.Place(rows);
             rows = screen.Pass(rows, window, _notes);
-            estimator.Analyse(rows, window, isLast: range.End.Value == order.Length, history);
+            _monitor.Observe(rows, window);
+            IReadOnlyList<CorrectedGroup> present = estimator.Add(rows, window, isLast: window == windows[^1].Window);
+            estimator.Solve(present);
+            Note(present, isListed: rows.Length > 0);
             foreach (int row in rows)
             {
                 corrections[row] = _groups.Of(row).CorrectionOf(row);
@@ -48,46 +63,55 @@ internal sealed class CorrectionRun
         }
 
         estimator.MeasureAnchoring();
-        Progress progress = Save(order, estimator, history) with { Screens = screen.Memories };
-        return new CorrectionResult(_settings, _groups, corrections, history, _notes, new(progress));
+        _monitor.Finish();
+        var (places, blocks) = estimator.Closed;
+        var progress = new Progress(_description, lastTime, lastRows, places, blocks, estimator.OpenRows, Latest(places))
+        {
+            Screens = screen.Memories,
+            Recent = recent,
+            History = _carried.History,
+        };
+        ChainHistory shown = CrossValidation.Complete(_settings, _groups, _carried.History, order, windows, corrections, cancellation);
+        return new CorrectionResult(_settings, _groups, corrections, Listed(), _notes, new(progress), shown);
     }
 
-    /// <summary>Splits the rows into windows, and refuses one that is too large before any is solved.</summary>
-    private List<(long Window, Range Rows)> Windows(int[] order)
+    /// <summary>With nothing to use, a chain goes on as it was.</summary>
+    private CorrectionResult CarryOn(double[] corrections)
     {
-        List<(long, Range)> windows = [];
-        for (int start = 0, end = 1; start < order.Length; start = end++)
+        if (_earlier is null)
         {
-            long window = _settings.WindowOf(_table.Times[order[start]]);
-            while (end < order.Length && _settings.WindowOf(_table.Times[order[end]]) == window)
-            {
-                end++;
-            }
-
-            int carried = _earlier is not null && _settings.WindowOf(_earlier.LastTime) == window ? _earlier.OpenRows.Length : 0;
-            if (_settings.UsesNeighbours && end - start + carried > Neighbours.MostRows)
-            {
-                throw Require.Error(
-                    $"The window from {_settings.StartOf(window):u} has {end - start + carried:N0} departures, but the limit with a background error or matchups is {Neighbours.MostRows:N0}. Thin them, or shorten the window.");
-            }
-
-            windows.Add((window, start..end));
+            throw UsableRows.NoneError(_notes);
         }
 
-        return windows;
-    }
-
-    private Progress Save(int[] order, BiasEstimator estimator, List<CoefficientEstimate> history)
-    {
-        DateTime last = _table.Times[order[^1]];
-        int first = 1 + Array.FindLastIndex(order, i => _table.Times[i] != last);
-        uint[] prints = [.. _earlier?.LastTime == last ? _earlier.LastRows : [], .. order.Skip(first).Select(i => UsableRows.Fingerprint(_table, i))];
-        Dictionary<(string, string), CoefficientEstimate> latest = [];
-        foreach (CoefficientEstimate estimate in (_earlier?.Coefficients ?? []).Concat(history))
+        _notes.Warn($"{_notes.Source?.Name ?? "The table"} has no new departures, so the coefficients are carried on as they were.");
+        var (places, blocks) = _carried.Sums.Snapshot();
+        var progress = new Progress(_description, _earlier.LastTime, _earlier.LastRows, places, blocks, [.. _carried.OpenRows], Latest(places))
         {
-            latest[(estimate.Group, estimate.Predictor)] = estimate;
-        }
-
-        return new(_description, last, prints, estimator.Places, estimator.ClosedBlocks, estimator.OpenRows, [.. latest.Values]);
+            Screens = [.. _carried.Screens],
+            Recent = _earlier.Recent,
+            History = _carried.History,
+        };
+        return new CorrectionResult(_settings, _groups, corrections, [], _notes, new(progress), _carried.History);
     }
+
+    private void Note(IReadOnlyList<CorrectedGroup> analysed, bool isListed)
+    {
+        foreach (CorrectedGroup group in analysed)
+        {
+            GroupFit fit = group.Fit!;
+            DateTime start = _settings.StartOf(fit.Window);
+            CoefficientEstimate[] estimates =
+                [.. group.PredictorNames.Select((name, k) => new CoefficientEstimate(start, group.Name, name, fit.Coefficients[k], group.Sds[k]))];
+            _carried.Coefficients[group.Name] = estimates;
+            _monitor.Note(group, fit, estimates);
+            _estimates.AddRange(isListed ? estimates : []);
+        }
+    }
+
+    private CoefficientEstimate[] Latest(GroupPlace[] places) => [.. places.SelectMany(place => _carried.Coefficients.GetValueOrDefault(place.Name, []))];
+
+    /// <summary>Late rows have the last window analysed again, and only its last analysis is listed.</summary>
+    private List<CoefficientEstimate> Listed() => _earlier is null
+        ? _estimates
+        : [.. _estimates.GroupBy(each => (each.Window, each.Group, each.Predictor), (_, same) => same.Last()).OrderBy(each => each.Window)];
 }

@@ -10,6 +10,9 @@ public sealed class CorrectionState
     /// <summary>The time of the last departure counted.</summary>
     public DateTime LastTime => Progress.LastTime;
 
+    /// <summary>The predictors that the coefficients belong to.</summary>
+    public IReadOnlyList<DeparturePredictor> Predictors => DeparturePredictor.Parse(Progress.Settings.GetValueOrDefault("predictors", ""));
+
     internal Progress Progress { get; }
 
     /// <summary>What errors call it.</summary>
@@ -29,37 +32,15 @@ internal sealed record Progress(
 {
     /// <summary>What the screen for gross errors remembers, if there is one.</summary>
     public ScreenMemory[] Screens { get; init; } = [];
-}
 
-/// <summary>Where a group's coefficients lie among the sums.</summary>
-/// <param name="Name">The group's name.</param>
-/// <param name="Block">The number of its block.</param>
-/// <param name="First">The number of its constant within the block.</param>
-/// <param name="Origin">What is subtracted from each predictor, so that a large offset costs no digits: its first value, and 0 for the constant.</param>
-internal sealed record GroupPlace(string Name, int Block, int First, double[] Origin)
-{
-    /// <summary>Σ w p over its departures, aged as the other sums are.</summary>
-    public double[] PredictorSums { get; init; } = new double[Origin.Length];
+    /// <summary>The departures of the latest windows, by which a late row is told from a repeat.</summary>
+    public RecentRows Recent { get; init; } = new();
 
-    /// <summary>The window to which those have been aged.</summary>
-    public long Window { get; set; }
-
-    public GroupPlace Copy() => this with { PredictorSums = [.. PredictorSums] };
-
-    /// <summary>The weighted mean of the predictors, less their origin.</summary>
-    public double[] TypicalPredictors() => Array.ConvertAll(PredictorSums, sum => sum / PredictorSums[0]);
-}
-
-/// <summary>Coefficients that are estimated together: one group's, or every group's where they share background errors.</summary>
-/// <param name="Data">The sums over departures and matchups.</param>
-/// <param name="Penalty">The sums over the constraints.</param>
-internal sealed record Block(NormalEquations Data, NormalEquations Penalty)
-{
-    /// <summary>The window to which the sums have been aged.</summary>
-    public long Window { get; set; }
-
-    public Block Grown(int more) => new(Data.Grown(more), Penalty.Grown(more)) { Window = Window };
+    public ChainHistory History { get; init; } = new();
 }
 
 /// <summary>A departure among its neighbours. Its predictors start with the constant, less their origin; an anchor has none.</summary>
-internal sealed record WindowRow(DateTime Time, string Group, double Value, double Variance, Location Location, double[] Predictors);
+internal sealed record WindowRow(DateTime Time, string Group, double Value, double Variance, Location Location, double[] Predictors)
+{
+    internal bool IsAnchor => Predictors.Length == 0;
+}

@@ -46,6 +46,23 @@ internal static class CorrectionWarnings
         }
     }
 
+    /// <summary>Says when many groups moved at once. Such alerts are next to each other in time, and share their count.</summary>
+    public static IEnumerable<string> OfAlerts(IReadOnlyList<Alert> alerts, Func<DateTime, string> when)
+    {
+        foreach (IGrouping<AlertKind, Alert> ofKind in alerts.Where(alert => alert.Together > 0).GroupBy(alert => alert.Kind))
+        {
+            Alert[] left = [.. ofKind];
+            while (left is [var first, ..])
+            {
+                int count = Math.Min(first.Together, left.Length);
+                string moved = first.Kind == AlertKind.Jump ? "jumped" : "began to drift";
+                yield return Invariant($"{first.Together} groups {moved} together at about {when(left[count / 2].Time)}. ")
+                    + "That points at the model, or at something else that they share, rather than at each of them.";
+                left = left[count..];
+            }
+        }
+    }
+
     public static IEnumerable<string> OfNames(DepartureCorrection settings, string[] groups)
     {
         if (groups.GroupBy(GroupName.Key).Where(same => same.Count() > 1).SelectMany(same => same).ToArray() is { Length: > 0 } alike)
@@ -53,7 +70,7 @@ internal static class CorrectionWarnings
             yield return $"The names {GroupName.List(alike)} look alike, but were taken as separate groups.";
         }
 
-        IEnumerable<string> named = [.. settings.Anchors, .. settings.Constraints.Select(c => c.Group), .. settings.Predictors.Select(p => p.Group)];
+        IEnumerable<string> named = [.. settings.Anchors, .. settings.Passive, .. settings.Reset, .. settings.Constraints.Select(c => c.Group), .. settings.Predictors.Select(p => p.Group)];
         if (named.Distinct().Where(name => !groups.Any(group => GroupName.Covers(name, group))).ToArray() is { Length: > 0 } unknown)
         {
             yield return $"No group is called {GroupName.List(unknown)}.";

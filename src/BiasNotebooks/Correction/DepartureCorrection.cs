@@ -32,6 +32,12 @@ public sealed record DepartureCorrection
     /// <summary>The groups taken to be unbiased. They act on the others only through <see cref="BackgroundError"/> or <see cref="Matchups"/>.</summary>
     public IReadOnlyList<string> Anchors { get; init; } = [];
 
+    /// <summary>The groups that are corrected, but inform no other. Such a group is not an anchor, even if it is named as one.</summary>
+    public IReadOnlyList<string> Passive { get; init; } = [];
+
+    /// <summary>The groups that start afresh when a run is resumed.</summary>
+    public IReadOnlyList<string> Reset { get; init; } = [];
+
     /// <summary>Penalties on the size of the correction. Where several name a group, the one that spells out most of its name applies.</summary>
     public IReadOnlyList<BiasConstraint> Constraints { get; init; } = [];
 
@@ -56,10 +62,19 @@ public sealed record DepartureCorrection
 
     /// <summary>Estimates and removes the bias, window by window.</summary>
     /// <param name="departures">The departures, in any order.</param>
-    /// <param name="resume">Where an earlier run with the same settings stopped. Departures that it has counted are skipped.</param>
+    /// <param name="resume">Where an earlier run stopped. Departures that it has counted are skipped, and late ones have the weight of their age.</param>
     /// <param name="cancellation">Stops the run.</param>
     public CorrectionResult Run(DepartureTable departures, CorrectionState? resume = null, CancellationToken cancellation = default) =>
         new CorrectionRun(this, departures, resume).Run(cancellation);
+
+    /// <summary>
+    /// Corrects departures with the latest coefficients of an earlier run, and learns nothing. The predictors and the
+    /// anchors are that run's; of these settings, only the windows are used, for the history.
+    /// </summary>
+    public CorrectionResult Apply(DepartureTable departures, CorrectionState stored) => StoredCorrection.Apply(this, departures, stored);
+
+    /// <summary>A window's number from 1970, which is its cycle where times are only counts.</summary>
+    internal long NumberOf(DateTime start) => WindowOf(start) - WindowOf(DateTime.UnixEpoch);
 
     internal static string Describe(TimeSpan span) =>
         span == TimeSpan.MaxValue ? "forever"
@@ -84,8 +99,9 @@ public sealed record DepartureCorrection
             ["window"] = Describe(Window),
             ["window offset"] = Describe(WindowOffset),
             ["memory"] = Describe(MemoryOrDefault),
-            ["predictors"] = List(Predictors.Select(p => Invariant($"{p.Group}={p.Column}:{p.Degree}:{p.Range.Low}:{p.Range.High}"))),
+            ["predictors"] = List(Predictors.Select(predictor => predictor.Describe())),
             ["anchors"] = List(Anchors.Order(StringComparer.OrdinalIgnoreCase)),
+            ["passive"] = List(Passive.Order(StringComparer.OrdinalIgnoreCase)),
             ["constraints"] = List(Constraints.Select(c => Invariant($"{c.Group}: alpha {c.Alpha} about {c.ExpectedBias}{(c.BiasVariance is null ? "" : ", variance ")}{c.BiasVariance}"))),
             ["background error"] = BackgroundError is { } b ? Invariant($"sd {b.Sd}, half-width {b.HalfWidth}") : "none",
             ["matchups"] = Matchups?.Describe() ?? "none",
@@ -93,27 +109,6 @@ public sealed record DepartureCorrection
             ["huber"] = Huber is null ? "none" : Invariant($"{Huber} sds"),
         };
     }
-}
-
-/// <summary>Predictors made from a column: its value, or its Legendre polynomials from degree 1 to <paramref name="Degree"/>.</summary>
-/// <param name="Column">The name of a predictor column of the table.</param>
-/// <param name="Degree">The highest degree, up to 8.</param>
-public sealed record DeparturePredictor(string Column, int Degree = 1)
-{
-    /// <summary>The highest degree.</summary>
-    public int Degree { get; init => field = Checked(value); } = Checked(Degree);
-
-    /// <summary>The groups that have these predictors. The default is all.</summary>
-    public string Group { get; init; } = "*";
-
-    /// <summary>The column's values that become −1 and 1. The default leaves it as it is.</summary>
-    public (double Low, double High) Range
-    {
-        get;
-        init => field = Require.Finite(value.Low, "The range") < Require.Finite(value.High, "The range") ? value : throw Require.Error($"A predictor's range must rise, but is {value}.");
-    } = (-1, 1);
-
-    private static int Checked(int degree) => (int)Require.Between(degree, 1, 8, "A predictor's degree");
 }
 
 /// <summary>Background errors at the observations, with the correlation of Gaspari and Cohn.</summary>

@@ -138,9 +138,12 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     /// <summary>A row's value in each predictor column.</summary>
     internal double[] Predictors(int index) => Array.ConvertAll(_predictors, column => column[index]);
 
+    /// <summary>The number of a predictor column, or −1.</summary>
+    internal int Find(string column) => PredictorColumns.ToList().FindIndex(name => name.Equals(column, StringComparison.OrdinalIgnoreCase));
+
     internal int IndexOf(string column)
     {
-        int index = PredictorColumns.ToList().FindIndex(name => name.Equals(column, StringComparison.OrdinalIgnoreCase));
+        int index = Find(column);
         if (index < 0)
         {
             string present = string.Join(", ", PredictorColumns.DefaultIfEmpty("none"));

@@ -16,12 +16,12 @@ internal sealed record ScreenMemory(string Group, long Window, NormalEquations S
 /// Distances are from the median residual, and rejected rows count towards it. A lasting jump in the bias therefore
 /// moves the median, and is not rejected for ever.
 /// </remarks>
-internal sealed class GrossErrorScreen(DepartureCorrection settings, CorrectedGroups groups, Progress? earlier)
+internal sealed class GrossErrorScreen(DepartureCorrection settings, CorrectedGroups groups, IEnumerable<ScreenMemory> earlier)
 {
     private const int LeastSample = 50, MostIterations = 20;
     private const double Settled = 1e-3, Rounding = 1e-9;
     private readonly OrderedDictionary<string, ScreenMemory> _memories =
-        new((earlier?.Screens ?? []).Select(memory => KeyValuePair.Create(memory.Group, memory)));
+        new(earlier.Select(memory => KeyValuePair.Create(memory.Group, memory)));
 
     public ScreenMemory[] Memories => [.. _memories.Values];
 
@@ -60,6 +60,7 @@ internal sealed class GrossErrorScreen(DepartureCorrection settings, CorrectedGr
         int size = group.Evaluate(rows[0]).Length;
         ScreenMemory memory = _memories.GetValueOrDefault(group.Name) ?? new(group.Name, window, new NormalEquations().Grown(size), []);
         NormalEquations aged = memory.Sums.Grown(0), sums = aged;
+        window = Math.Max(window, memory.Window);
         aged.Scale(settings.Retention(window - memory.Window));
         double[] recent = [.. memory.Residuals.TakeLast(LeastSample - rows.Length)];
         double resolution = Rounding * rows.Min(row => Math.Abs(groups.Table.Values[row]) / groups.ErrorSd(row));

@@ -6,17 +6,89 @@ using BiasNotebooks.Variational;
 namespace BiasNotebooks.Correction;
 
 /// <summary>What the departures of one window say about β when their neighbours are taken into account.</summary>
-internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> groupOf, CancellationToken cancellation)
+internal sealed class Neighbours(DepartureCorrection settings, Domain domain, Func<string, CorrectedGroup> groupOf, CancellationToken cancellation)
 {
     public const int MostRows = 50_000, MostPairs = 5_000_000, MostCoefficients = 100;
     private const int MostIterations = 5000;
     private const double Tolerance = 1e-12;
 
+    /// <summary>Adds a window's rows to their groups' sums. A passive group meets the anchors alone, and changes nothing for the others.</summary>
+    public void Add(List<WindowRow> rows, long window)
+    {
+        bool IsPassive(WindowRow row) => !row.IsAnchor && groupOf(row.Group).IsPassive;
+        AddParty(rows.FindAll(row => !IsPassive(row)), window);
+        ILookup<double, WindowRow> anchors = rows.Where(row => row.IsAnchor).ToLookup(row => row.Location.Z);
+        foreach (IGrouping<string, WindowRow> passive in rows.Where(IsPassive).GroupBy(row => row.Group))
+        {
+            IEnumerable<double> levels = passive.Select(row => row.Location.Z).Distinct();
+            AddParty([.. passive, .. levels.SelectMany(level => anchors[level])], window);
+        }
+    }
+
+    private void AddParty(List<WindowRow> rows, long window)
+    {
+        if (settings.Matchups is { } limits)
+        {
+            rows = AddMatchups(rows, limits, settings.BackgroundError);
+        }
+
+        if (settings.BackgroundError is not { } background)
+        {
+            return;
+        }
+
+        foreach (List<WindowRow> coupled in Coupled(rows, background))
+        {
+            GroupPlace[] places = [.. coupled.Where(row => !row.IsAnchor).Select(row => row.Group).Distinct().Select(name => groupOf(name).Place!)];
+            if (places.Length > 0)
+            {
+                Block block = places.Aggregate(places[0].Sums, (joined, place) => CoefficientSums.Join(joined, place.Sums, settings));
+                AddCorrelated(coupled, background, block.Data, settings.Retention(block.Window - window));
+            }
+        }
+    }
+
+    /// <summary>Splits rows into sets that share neither a background error nor a block, by union and find.</summary>
+    private IEnumerable<List<WindowRow>> Coupled(List<WindowRow> rows, BackgroundError background)
+    {
+        int[] parents = [.. Enumerable.Range(0, rows.Count)];
+        int Root(int row)
+        {
+            while (parents[row] != row)
+            {
+                row = parents[row] = parents[parents[row]];
+            }
+
+            return row;
+        }
+
+        var index = new LevelIndex(domain, [.. rows.Select(row => row.Location)], 2 * background.HalfWidth);
+        List<(int Index, double Distance)> near = [];
+        Dictionary<Block, int> firstOfBlock = [];
+        Dictionary<double, int> pairsAtLevel = [];
+        foreach (var (i, row) in rows.Index())
+        {
+            index.Find(row.Location, near, first: i + 1);
+            CheckPairs(pairsAtLevel[row.Location.Z] = pairsAtLevel.GetValueOrDefault(row.Location.Z) + near.Count, rows);
+            if (!row.IsAnchor && groupOf(row.Group).Place!.Sums is var block && !firstOfBlock.TryAdd(block, i))
+            {
+                near.Add((firstOfBlock[block], 0));
+            }
+
+            foreach (var (j, _) in near)
+            {
+                parents[Root(j)] = Root(i);
+            }
+        }
+
+        return Enumerable.Range(0, rows.Count).GroupBy(Root, i => rows[i]).Select(set => set.ToList());
+    }
+
     /// <summary>Pairs observations with anchors, adds each pair's difference to its group's sums, and returns the rows that are left.</summary>
-    public List<WindowRow> AddMatchups(List<WindowRow> rows, MatchupLimits limits, BackgroundError? background, List<Block> blocks)
+    private List<WindowRow> AddMatchups(List<WindowRow> rows, MatchupLimits limits, BackgroundError? background)
     {
         ILookup<bool, Sighting> byAnchor = rows.Index().ToLookup(
-            row => row.Item.Predictors.Length == 0,
+            row => row.Item.IsAnchor,
             row => new Sighting(row.Index, row.Item.Location, row.Item.Time.Ticks));
         var pairing = new Pairing(domain, byAnchor[true], limits.Distance, limits.Time?.Ticks ?? long.MaxValue);
         List<NearPair> candidates = [];
@@ -33,8 +105,7 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
             CorrectedGroup group = groupOf(rows[i].Group);
             double mismatch = background is null ? 0 : 2 * background.Sd * background.Sd * (1 - Localization.GaspariCohn(distance, background.HalfWidth));
             double variance = rows[i].Variance + rows[j].Variance + mismatch;
-            blocks[group.Place!.Block].Data.Add(group.Place.First, rows[i].Predictors, rows[i].Value - rows[j].Value, 1 / variance);
-            group.WasMatched = true;
+            group.Place!.Sums.Data.Add(group.Place.First, rows[i].Predictors, rows[i].Value - rows[j].Value, 1 / variance, group.Share);
         }
 
         return [.. rows.Where((_, i) => !used[i])];
@@ -44,13 +115,8 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
     /// Adds CᵀS⁻¹C and CᵀS⁻¹d to the sums, where S = H B_x Hᵀ + R covers every row and the anchors' rows of C are zero. By the
     /// Woodbury identity, the minimum is then that of Francis et al., Eq. A11–A12. S is only ever multiplied by a vector.
     /// </summary>
-    public void AddCorrelated(List<WindowRow> rows, BackgroundError background, NormalEquations sums)
+    private void AddCorrelated(List<WindowRow> rows, BackgroundError background, NormalEquations sums, double share)
     {
-        if (rows.Count == 0)
-        {
-            return;
-        }
-
         // In units of each departure's own sd, S has a unit diagonal, and needs no other preconditioner.
         int size = sums.Vector.Length;
         double[] scale = [.. rows.Select(row => 1 / Math.Sqrt(row.Variance + (background.Sd * background.Sd)))], ones = [.. rows.Select(_ => 1.0)];
@@ -90,13 +156,14 @@ internal sealed class Neighbours(Domain domain, Func<string, CorrectedGroup> gro
             unit[k] = 1;
             predictors.MultiplyAdd(unit, column);
             double[] solved = Solve(column);
+            Spans.Scale(solved, share);
             predictors.TransposeMultiplyAdd(solved, sums.Matrix.AsSpan(k * size, size));
             sums.Vector[k] += Spans.Dot(solved, departures);
             sums.Uniform[k] += Spans.Dot(solved, scale);
         }
 
-        sums.Squares += Spans.Dot(Solve([.. departures]), departures);
-        sums.Count += rows.Count;
+        sums.Squares += share * Spans.Dot(Solve([.. departures]), departures);
+        sums.Count += share * rows.Count;
     }
 
     private static void CheckPairs(int pairs, List<WindowRow> rows)

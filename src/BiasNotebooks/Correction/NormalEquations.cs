@@ -25,28 +25,67 @@ internal sealed class NormalEquations
     public double Count { get; set; }
 
     /// <summary>A copy, with room for more coefficients after the present ones.</summary>
-    public NormalEquations Grown(int more)
+    public NormalEquations Grown(int more) => Taken([.. Enumerable.Range(0, Vector.Length), .. Enumerable.Repeat(-1, more)]);
+
+    /// <summary>The sums for other coefficients. Each entry is the number of one of these, or −1 for one of which nothing is known.</summary>
+    public NormalEquations Taken(int[] from)
     {
-        int n = Vector.Length, size = n + more;
-        var grown = new NormalEquations
+        int size = from.Length;
+        var taken = new NormalEquations { Matrix = new double[size * size], Vector = new double[size], Uniform = new double[size], Squares = Squares, Count = Count };
+        for (int i = 0; i < size; i++)
         {
-            Matrix = new double[size * size],
-            Vector = [.. Vector, .. new double[more]],
-            Uniform = [.. Uniform, .. new double[size - Uniform.Length]],
-            Squares = Squares,
-            Count = Count,
-        };
-        for (int i = 0; i < n; i++)
-        {
-            Matrix.AsSpan(i * n, n).CopyTo(grown.Matrix.AsSpan(i * size));
+            for (int j = 0; j < size && from[i] >= 0; j++)
+            {
+                taken.Matrix[(i * size) + j] = from[j] < 0 ? 0 : Matrix[(from[i] * Vector.Length) + from[j]];
+            }
+
+            taken.Vector[i] = Vector.ElementAtOrDefault(from[i]);
+            taken.Uniform[i] = Uniform.ElementAtOrDefault(from[i]);
         }
 
-        return grown;
+        return taken;
     }
 
-    /// <summary>Asks that the correction, whose predictors start at coefficient <paramref name="first"/>, be near a value. The weight is 1/σ².</summary>
-    public void Add(int first, ReadOnlySpan<double> predictors, double value, double weight)
+    /// <summary>The sums for these coefficients and then for others, which are so far independent of them.</summary>
+    public NormalEquations Beside(NormalEquations other)
     {
+        NormalEquations shifted = other.Taken([.. Enumerable.Range(-Vector.Length, Vector.Length + other.Vector.Length)]);
+        NormalEquations both = Grown(other.Vector.Length).Plus(shifted);
+        Spans.AddScaled(both.Uniform, 1, shifted.Uniform);
+        (both.Squares, both.Count) = (Squares + other.Squares, Count + other.Count);
+        return both;
+    }
+
+    /// <summary>Leaves the sums that hold for the other coefficients when one is free to take any value: the Schur complement.</summary>
+    public void Eliminate(int coefficient)
+    {
+        if (!Informs(coefficient))
+        {
+            return;
+        }
+
+        int size = Vector.Length;
+        double[] row = Matrix[(coefficient * size)..((coefficient + 1) * size)];
+        double pivot = row[coefficient] * (1 + Prior), value = Vector[coefficient], uniform = Uniform[coefficient];
+        for (int i = 0; i < size; i++)
+        {
+            Spans.AddScaled(Matrix.AsSpan(i * size, size), -row[i] / pivot, row);
+        }
+
+        Spans.AddScaled(Vector, -value / pivot, row);
+        Spans.AddScaled(Uniform, -uniform / pivot, row);
+        Squares -= value * value / pivot;
+    }
+
+    /// <summary>Asks that a correction be near a value.</summary>
+    /// <param name="first">The number of the first coefficient.</param>
+    /// <param name="predictors">The predictors.</param>
+    /// <param name="value">The value.</param>
+    /// <param name="weight">1/σ².</param>
+    /// <param name="share">The share of that weight that is left, if the row is already old.</param>
+    public void Add(int first, ReadOnlySpan<double> predictors, double value, double weight, double share = 1)
+    {
+        weight *= share;
         for (int i = 0; i < predictors.Length; i++)
         {
             double weighted = weight * predictors[i];
@@ -58,7 +97,7 @@ internal sealed class NormalEquations
         }
 
         Squares += weight * value * value;
-        Count++;
+        Count += share;
     }
 
     public void Scale(double factor)

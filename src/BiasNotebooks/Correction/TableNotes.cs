@@ -5,6 +5,12 @@ internal interface IDepartureSource
 {
     /// <summary>What a message calls it.</summary>
     string Name { get; }
+
+    /// <summary>Which of its inputs, such as files, a row came from.</summary>
+    int InputOf(int key);
+
+    /// <summary>Where a row is, for a message.</summary>
+    string Locate(int key);
 }
 
 /// <summary>What the maker of a table has to say of it, which its results pass on.</summary>
@@ -20,6 +26,12 @@ internal sealed class TableNotes
 
     /// <summary>Whether the departures are from reference observations, and not from a model.</summary>
     public bool IsFromReference { get; set; }
+
+    /// <summary>Whether the times are only counts, or are missing.</summary>
+    public bool IsUndated { get; set; }
+
+    /// <summary>Predictor columns against which every group's departures are binned, whether or not they are fitted to them.</summary>
+    public List<string> Patterns { get; private init; } = [];
 
     public IDepartureSource? Source { get; set; }
 
@@ -45,6 +57,8 @@ internal sealed class TableNotes
         Warnings = [.. Warnings],
         Choices = new(Choices),
         IsFromReference = IsFromReference,
+        IsUndated = IsUndated,
+        Patterns = [.. Patterns],
         Source = Source,
     };
 }

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace BiasNotebooks.Correction;
 
 /// <summary>Chooses the rows that a run can use, in order of time, and counts the others by reason.</summary>
@@ -5,9 +7,8 @@ internal static class UsableRows
 {
     private const string Counted = "not later than the run being resumed";
 
-    public static int[] Of(DepartureTable table, DepartureCorrection settings, CorrectedGroups groups, Progress? earlier, TableNotes notes)
+    public static int[] Of(DepartureTable table, DepartureCorrection settings, CorrectedGroups groups, HashSet<int> repeats, TableNotes notes)
     {
-        HashSet<int> repeats = earlier is null ? [] : Repeats(table, earlier);
         string[] missing = [.. table.PredictorColumns.Select(column => $"no value of the predictor {column}")];
         bool usesNeighbours = settings.UsesNeighbours;
         var rows = new int[table.Count];
@@ -18,9 +19,10 @@ internal static class UsableRows
         {
             CorrectedGroup group = groups.Of(i);
             var (time, sd) = (table.Times[i], table.ErrorSds[i]);
-            string? reason = earlier is not null && (time < earlier.LastTime || repeats.Contains(i)) ? Counted
+            string? reason = repeats.Count > 0 && repeats.Contains(i) ? Counted
                 : groups.IsWeighted && !(sd > 0 && double.IsNormal(sd * sd)) && (usesNeighbours || !group.IsAnchor) ? "no positive error sd"
                 : usesNeighbours && !table[i].IsLocated ? "no location"
+                : group.IsUnknown ? "no stored coefficients"
                 : group.MissingColumn(i) is >= 0 and var column ? missing[column] : null;
             if (reason is not null)
             {
@@ -50,49 +52,45 @@ internal static class UsableRows
         return count == rows.Length ? rows : rows[..count];
     }
 
-    /// <summary>A hash of what a row says (FNV-1a), the same on every machine.</summary>
-    public static uint Fingerprint(DepartureTable table, int index)
+    public static Exception NoneError(TableNotes notes)
     {
-        Departure row = table[index];
-        ulong hash = 14695981039346656037;
-        foreach (char letter in row.Group)
-        {
-            hash = (hash ^ letter) * 1099511628211;
-        }
-
-        foreach (double value in (ReadOnlySpan<double>)[row.Value, row.Observation, row.Location.X, row.Location.Y, row.Location.Z, .. table.Predictors(index)])
-        {
-            ulong bits = double.IsNaN(value) ? 1 : BitConverter.DoubleToUInt64Bits(value);
-            for (int shift = 0; shift < 64; shift += 8)
-            {
-                hash = (hash ^ ((bits >> shift) & 255)) * 1099511628211;
-            }
-        }
-
-        return (uint)(hash ^ (hash >> 32));
+        string reasons = string.Concat(notes.Skipped.Select(pair => Invariant($" {pair.Value} skipped: {pair.Key}.")));
+        string advice = string.Concat(notes.Warnings.Select(warning => " " + warning));
+        return Require.Error($"{notes.Source?.Name ?? "The table"}: there are no departures to use.{reasons}{advice}");
     }
 
-    /// <summary>The rows at the earlier run's very last time that it has counted.</summary>
-    private static HashSet<int> Repeats(DepartureTable table, Progress earlier)
+    /// <summary>
+    /// Sets aside a few last rows that lie far beyond all the others, as with a mistyped year. They would age the sums
+    /// to nothing, and put the chain ahead of all the days to come.
+    /// </summary>
+    public static int[] WithoutStrays(int[] order, DepartureTable table, DepartureCorrection settings, Progress? earlier, TableNotes notes)
     {
-        var left = earlier.LastRows.CountBy(print => print).ToDictionary();
-        HashSet<int> repeats = [];
-        int atLastTime = 0;
-        for (int i = 0; i < table.Count; i++)
+        int mostStrays = Math.Min(Math.Max(5, order.Length / 100), (order.Length - 1) / 4);
+        double leastGap = Math.Max(20, 20 * settings.Window.TotalDays), widestGap = 0;
+        DateTime reached = order.Length == 0 ? default : table.Times[order[0]];
+        for (int i = 1; i < order.Length; i++)
         {
-            if (table.Times[i] == earlier.LastTime)
+            DateTime time = table.Times[order[i]];
+            double gap = (time - reached).TotalDays;
+            bool isAhead = earlier is null || (time - earlier.LastTime).TotalDays > leastGap;
+            if (order.Length - i <= mostStrays && gap > Math.Max(leastGap, 10 * widestGap) && isAhead)
             {
-                atLastTime++;
-                uint print = Fingerprint(table, i);
-                if (left.GetValueOrDefault(print) > 0)
-                {
-                    left[print]--;
-                    repeats.Add(i);
-                }
+                string row = table.Notes.Source?.Locate(table.Keys[order[i]]) ?? Invariant($"Row {order[i] + 1}");
+                string others = order.Length - i > 1 ? Invariant($", with {order.Length - i - 1} later rows") : "";
+                notes.Skip("dated far beyond the other rows", order.Length - i);
+                notes.Warn(Invariant($"{row} is dated {time:u}, {gap:F0} days after the rows before it. It was set aside{others}. ")
+                    + "If the date is right, give such rows to a resumed run.");
+                return order[..i];
             }
+
+            (reached, widestGap) = (time, Math.Max(widestGap, gap));
         }
 
-        // Rounded values agree by chance now and then. Data that are given again agree for the most part.
-        return 2 * repeats.Count > Math.Min(atLastTime, earlier.LastRows.Length) ? repeats : [];
+        if (order.Length > 0 && (table.Times[order[0]] - earlier?.LastTime)?.TotalDays is { } days && days > Math.Max(300, leastGap))
+        {
+            notes.Warn(Invariant($"These rows begin {days:F0} days after the chain's last. If their date is mistyped, do not resume from this run."));
+        }
+
+        return order;
     }
 }

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using System.Globalization;
 using System.Text;
 
 namespace BiasNotebooks.Observations;
@@ -8,6 +9,9 @@ internal static class GroupName
 {
     /// <summary>What joins the parts of a name, as in "amsua / channel 5".</summary>
     public const string Separator = " / ";
+
+    /// <summary>The order in which people expect names: channel 2 comes before channel 10.</summary>
+    public static readonly IComparer<string> Order = StringComparer.Create(CultureInfo.InvariantCulture, CompareOptions.NumericOrdering);
 
     /// <summary>Equal for spellings that differ only in letter case, Unicode form, outer spaces or a final full stop.</summary>
     public static string Key(string name) => name.Normalize(NormalizationForm.FormKC).Trim().TrimEnd('.').ToUpperInvariant();

@@ -1,0 +1,118 @@
+using BiasNotebooks.Cli.Verbs;
+using BiasNotebooks.Correction;
+using BiasNotebooks.Data;
+using BiasNotebooks.Interactive;
+using BiasNotebooks.Observations;
+using static BiasNotebooks.Data.ResultTables;
+
+namespace BiasNotebooks.Cli.Reports;
+
+/// <summary>What <c>biasnb correct</c> prints.</summary>
+internal static class CorrectionSummary
+{
+    private const int MostAlerts = 20;
+
+    public static string Show(double value) => double.IsFinite(value) ? Text.Number(value) : "";
+
+    public static string Name(AlertKind kind) => kind.ToString().ToLowerInvariant();
+
+    /// <summary>An alert's size in words.</summary>
+    public static string Size(Alert alert) => alert.Kind switch
+    {
+        AlertKind.Noise => $"sd × {Text.Number(alert.Size, 2)}",
+        AlertKind.New => alert.Size == 1 ? "1 row" : $"{alert.Size} rows",
+        AlertKind.Silent => $"{alert.Size} windows",
+        _ => (alert.Size > 0 ? "+" : "") + Text.Number(alert.Size, 3),
+    };
+
+    public static void PrintJson(TextWriter output, CorrectionResult result)
+    {
+        var latest = result.State.Progress.Coefficients.ToLookup(estimate => estimate.Group);
+        string? Time(DateTime time) => result.History.IsUndated ? null : TimeText.Show(time);
+        Verb.WriteJson(output, new
+        {
+            Groups = result.Groups.Select(g => new
+            {
+                g.Name,
+                g.Count,
+                MeanBefore = Finite(g.MeanBefore),
+                SdBefore = Finite(g.SdBefore),
+                MeanOutOfSample = Finite(g.MeanOutOfSample),
+                SdOutOfSample = Finite(g.SdOutOfSample),
+                OutOfSample = !double.IsFinite(g.MeanOutOfSample) ? null : g.IsCrossValidated ? "cross-validation" : "earlier windows",
+                MeanAfter = Finite(g.MeanAfter),
+                SdAfter = Finite(g.SdAfter),
+                MeanSystem = Finite(g.MeanSystem),
+                SdSystem = Finite(g.SdSystem),
+                g.Role,
+                ModelBiasShare = Finite(g.ModelBiasShare),
+                TypicalBias = Finite(g.TypicalBias),
+                TypicalBiasSd = Finite(g.TypicalBiasSd),
+                Coefficients = latest[g.Name].Select(c => new { c.Predictor, Value = Finite(c.Value), Sd = Finite(c.Sd) }),
+                DesroziersObservationSd = Finite(g.DesroziersObservationSd),
+                DesroziersBackgroundSd = Finite(g.DesroziersBackgroundSd),
+            }),
+            Alerts = result.Alerts.Select(alert => new
+            {
+                Kind = Name(alert.Kind),
+                alert.Group,
+                Time = Time(alert.Time),
+                Size = Finite(alert.Size),
+                Raised = Time(alert.Raised),
+                Window = result.Settings.NumberOf(alert.Time),
+                alert.Together,
+            }),
+            result.Skipped,
+            result.Warnings,
+        });
+    }
+
+    public static void PrintTable(TextWriter output, CorrectionResult result)
+    {
+        if (result.Groups.Count > 0)
+        {
+            PrintGroups(output, result);
+        }
+
+        foreach (var (reason, count) in result.Skipped)
+        {
+            output.WriteLine($"Skipped {count} {(count == 1 ? "row" : "rows")}: {reason}.");
+        }
+
+        if (result.Alerts.Count > 0)
+        {
+            output.WriteLine(result.Alerts.Count > MostAlerts ? $"\nThe last {MostAlerts} of {result.Alerts.Count} alerts:" : "");
+            IEnumerable<string[]> alerts = result.Alerts.TakeLast(MostAlerts).Select(alert =>
+                new[] { Name(alert.Kind), InputFile.Printable(alert.Group), result.History.When(alert.Time, result.Settings), Size(alert) });
+            Verb.WriteTable(output, [["alert", "group", "from", "size"], .. alerts]);
+        }
+    }
+
+    private static void PrintGroups(TextWriter output, CorrectionResult result)
+    {
+        var latest = result.State.Progress.Coefficients.ToLookup(estimate => estimate.Group);
+        bool hasSystem = result.Groups.Any(group => double.IsFinite(group.MeanSystem));
+        string[] heading =
+        [
+            "group", "role", "count", "mean before", "sd before", "mean out-of-sample", "sd out-of-sample",
+            .. hasSystem ? (string[])["mean system", "sd system"] : [],
+            "mean after", "sd after", "typical bias", "latest coefficients",
+        ];
+        string[] Row(GroupSummary group) =>
+        [
+            InputFile.Printable(group.Name), group.Role, $"{group.Count}", Show(group.MeanBefore), Show(group.SdBefore),
+            Show(group.MeanOutOfSample), Show(group.SdOutOfSample),
+            .. hasSystem ? (string[])[Show(group.MeanSystem), Show(group.SdSystem)] : [],
+            Show(group.MeanAfter), Show(group.SdAfter), Show(group.TypicalBias),
+            string.Join(", ", latest[group.Name].Select(estimate => $"{estimate.Predictor} {estimate.ToEstimate()}")),
+        ];
+        Verb.WriteTable(output, [heading, .. result.Groups.OrderBy(group => group.Name, GroupName.Order).Select(Row)]);
+
+        string[] validated = [.. result.Groups.Where(group => group.IsCrossValidated).Select(group => group.Name)];
+        if (validated.Length > 0)
+        {
+            string which = validated.Length == result.Groups.Count(group => !group.IsAnchor) ? "There is one window" : $"There is one window of {GroupName.List(validated)}";
+            output.WriteLine($"{which}, so out-of-sample figures are cross-validated in {CrossValidation.Blocks} blocks.");
+        }
+    }
+}

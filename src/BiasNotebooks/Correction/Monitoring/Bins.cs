@@ -1,0 +1,89 @@
+using System.Runtime.InteropServices;
+
+namespace BiasNotebooks.Correction;
+
+/// <summary>Weighted sums of the departures in one bin, which is numbered by X and Y. It is stored as these bytes.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal record struct Bin(double X, double Y, double Weight, double Before, double WeightAfter, double After)
+{
+    public void Add(in Bin other)
+    {
+        Weight += other.Weight;
+        Before += other.Before;
+        WeightAfter += other.WeightAfter;
+        After += other.After;
+    }
+}
+
+/// <summary>
+/// Bins over a line or a plane whose range is not known beforehand. Only those that hold something are kept, and their
+/// width doubles whenever there are too many. So a wild value costs one bin, and a chain needs no second look at old rows.
+/// </summary>
+/// <param name="Most">The most bins to keep.</param>
+internal sealed record Bins(int Most)
+{
+    public double Width { get; set; } = Math.ScaleB(1, -60);
+
+    /// <summary>The bins, in order of X and then of Y.</summary>
+    public List<Bin> Cells { get; init; } = [];
+
+    public Bins Copy() => this with { Cells = [.. Cells] };
+
+    /// <summary>Adds a departure's sums to the bin of a place, unless that is not known.</summary>
+    public void Add(double x, double y, in Bin sums)
+    {
+        x = Math.Floor(x / Width);
+        y = Math.Floor(y / Width);
+        if (double.IsFinite(x + y))
+        {
+            Put(x, y, sums);
+            while (Cells.Count > Most)
+            {
+                Widen();
+            }
+        }
+    }
+
+    /// <summary>Doubles the width.</summary>
+    public void Widen()
+    {
+        Bin[] narrow = [.. Cells];
+        Cells.Clear();
+        Width *= 2;
+        foreach (Bin bin in narrow)
+        {
+            Put(Math.Floor(bin.X / 2), Math.Floor(bin.Y / 2), bin);
+        }
+    }
+
+    public void Scale(double factor)
+    {
+        foreach (ref Bin bin in CollectionsMarshal.AsSpan(Cells))
+        {
+            bin = new(bin.X, bin.Y, factor * bin.Weight, factor * bin.Before, factor * bin.WeightAfter, factor * bin.After);
+        }
+    }
+
+    private void Put(double x, double y, in Bin sums)
+    {
+        Span<Bin> cells = CollectionsMarshal.AsSpan(Cells);
+
+        // A binary search, written so that it compiles without branches that the processor would guess wrong.
+        int at = 0;
+        for (int length = cells.Length; length > 0; length /= 2)
+        {
+            ref Bin middle = ref cells[at + (length / 2)];
+            bool isAfter = middle.X < x | (middle.X == x & middle.Y < y);
+            at += (isAfter ? 1 : 0) * (length - (length / 2));
+        }
+
+        if (at < cells.Length && cells[at].X == x && cells[at].Y == y)
+        {
+            cells[at].Add(sums);
+        }
+        else
+        {
+            Cells.Insert(at, sums with { X = x, Y = y });
+        }
+    }
+}
