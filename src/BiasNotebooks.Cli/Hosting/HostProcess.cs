@@ -28,7 +28,6 @@ internal sealed class HostProcess : IAsyncDisposable
 
         // By default the runtime profiles and recompiles much of the C# compiler, which a notebook uses only briefly.
         // Numerics pass the higher threshold (in hexadecimal) at once, and long loops are optimised while they run.
-        start.Environment.TryAdd("DOTNET_TieredPGO", "0");
         start.Environment.TryAdd("DOTNET_TC_CallCountThreshold", "400");
         child = Process.Start(start)!;
         lastWords = LastWordsAsync(child.StandardError);

@@ -37,7 +37,9 @@ internal sealed class CorrectionReport
         _numbers = _rows.Index().ToDictionary(each => each.Item.Name, each => each.Index);
     }
 
-    public static void Write(string path, CorrectionResult result) => AtomicFile.WriteText(path, page => new CorrectionReport(page, result).Write());
+    public static void Write(string path, CorrectionResult result) => AtomicFile.WriteText(path, page => Write(page, result));
+
+    public static void Write(TextWriter page, CorrectionResult result) => new CorrectionReport(page, result).Write();
 
     private void Write()
     {

@@ -8,6 +8,7 @@ namespace BiasNotebooks.Cli.Verbs;
 /// <summary><c>biasnb correct</c>: estimates and removes the bias in a user's departures.</summary>
 internal static class CorrectVerb
 {
+    private const long LargeInput = 1 << 24;
     private const string CorrectedFile = "corrected.csv", HistoryFile = "history.csv", CoefficientsFile = "coefficients.json", ReportFile = "report.html";
 
     public static Verb Create()
@@ -46,13 +47,18 @@ internal static class CorrectVerb
             string?[] inputs = [.. files, .. options.References(parsed), earlier, applied];
             OutputFolder? results = target is null ? null : OutputFolder.Open(target, "correct", names, inputs);
 
+            if (files.Sum(file => File.Exists(file) ? new FileInfo(file).Length : 0) > LargeInput)
+            {
+                _ = Task.Run(Rehearse, cancellation);
+            }
+
             DepartureCorrection forReading = applied is null ? settings : settings with { Predictors = state!.Predictors };
             DepartureTable table = options.Read(parsed, files, forReading, isResumed: earlier is not null, cancellation);
             CorrectionResult result = applied is null ? settings.Run(table, state, cancellation) : settings.Apply(table, state!);
             if (results is not null)
             {
                 // The coefficients come last, so that no later run resumes from one that did not finish.
-                results.Write(drafts => Parallel.ForEach(names, name => Save(Path.Combine(drafts, name), result)), last: CoefficientsFile);
+                results.Write(drafts => Save(drafts, names, result), last: CoefficientsFile);
                 log.WriteLine($"Wrote {string.Join(", ", names[..^1])} and {names[^1]} to {target}.");
             }
 
@@ -64,15 +70,41 @@ internal static class CorrectVerb
         return verb;
     }
 
-    private static void Save(string path, CorrectionResult result)
+    /// <summary>Corrects a few made-up rows while a large input is being read, so that the code is compiled by the time that it is needed.</summary>
+    private static void Rehearse()
     {
-        Action<string, CorrectionResult> save = Path.GetFileName(path) switch
+        var table = new DepartureTable("scan");
+        for (int i = 0; i < 40; i++)
         {
-            CorrectedFile => CorrectionTables.SaveCorrected,
-            HistoryFile => CorrectionTables.SaveHistory,
-            ReportFile => CorrectionReport.Write,
-            _ => (_, _) => CoefficientFile.Save(path, result.State),
+            table.Add(new(DateTime.UnixEpoch.AddHours(i), "a", i % 3), i % 5);
+        }
+
+        CorrectionResult result = new DepartureCorrection { Predictors = [new("scan", 2)] }.Run(table);
+        CoefficientFile.Save(Stream.Null, result.State);
+        CorrectionReport.Write(TextWriter.Null, result);
+    }
+
+    /// <summary>The large table keeps the pool's threads busy, so the small files have a thread of their own.</summary>
+    private static void Save(string folder, string[] names, CorrectionResult result)
+    {
+        Dictionary<string, Action<string>> writers = new()
+        {
+            [HistoryFile] = path => CorrectionTables.SaveHistory(path, result),
+            [CoefficientsFile] = path => CoefficientFile.Save(path, result.State),
+            [ReportFile] = path => CorrectionReport.Write(path, result),
         };
-        save(path, result);
+        Task small = Task.Factory.StartNew(
+            () => names.Where(writers.ContainsKey).ToList().ForEach(name => writers[name](Path.Combine(folder, name))),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
+        try
+        {
+            CorrectionTables.SaveCorrected(Path.Combine(folder, CorrectedFile), result);
+        }
+        finally
+        {
+            small.GetAwaiter().GetResult();
+        }
     }
 }

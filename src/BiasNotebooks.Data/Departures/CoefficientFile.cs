@@ -31,7 +31,9 @@ public static class CoefficientFile
     };
 
     /// <summary>Writes where a run stopped.</summary>
-    public static void Save(string path, CorrectionState state) => AtomicFile.Write(path, stream =>
+    public static void Save(string path, CorrectionState state) => AtomicFile.Write(path, stream => Save(stream, state));
+
+    internal static void Save(Stream stream, CorrectionState state)
     {
         byte[] json = JsonSerializer.SerializeToUtf8Bytes(state.Progress, Style);
         using var writer = new Utf8JsonWriter(stream);
@@ -42,9 +44,9 @@ public static class CoefficientFile
         writer.WritePropertyName("state");
         writer.WriteRawValue(json, skipInputValidation: true);
         writer.WriteEndObject();
-    });
+    }
 
-    /// <summary>Reads what <see cref="Save"/> wrote, in this release or an earlier. A file that is missing, cut short, edited or of a later version is refused.</summary>
+    /// <summary>Reads what <see cref="Save(string, CorrectionState)"/> wrote, in this release or an earlier. A file that is missing, cut short, edited or of a later version is refused.</summary>
     public static CorrectionState Load(string path)
     {
         if (!File.Exists(path))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Correction;
 
 namespace BiasNotebooks.Data;
@@ -14,25 +15,31 @@ public static class CorrectionTables
         int[] predictors = [.. table.PredictorColumns.Except([.. names, .. table.Notes.Patterns], StringComparer.OrdinalIgnoreCase).Select(table.IndexOf)];
         csv.Row([.. names, .. predictors.Select(k => table.PredictorColumns[k]), "file", "line"]);
         Provenance provenance = Provenance.Of(table);
-        csv.RowsInParallel(table.Count, (part, i) =>
+        string[] groups = [.. table.GroupNames.Select(CsvWriter.Quoted)], files = [.. provenance.Files.Select(CsvWriter.Quoted)];
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void WriteRow(CsvWriter part, int row)
         {
-            double correction = result.Corrections[i];
+            double correction = result.Corrections[row], observation = table.Observations[row], departure = table.Values[row];
             if (double.IsNaN(correction))
             {
                 return;
             }
 
-            Departure row = table[i];
-            part.Field(row.Time).Field(row.Group).Known(row.Observation, row.Value, correction, row.Observation - correction, row.Value - correction);
-            part.Known(((ReadOnlySpan<double>)[row.Location.X, row.Location.Y])[..place.Length]);
+            var (x, y, _) = table.LocationOf(row);
+            part.Field(table.Times[row]).Append(groups[table.Groups[row]]);
+            part.Known(observation, departure, correction, observation - correction, departure - correction);
+            part.Known(((ReadOnlySpan<double>)[x, y])[..place.Length]);
             foreach (int k in predictors)
             {
-                part.Known(table.Predictor(k)[i]);
+                part.Known(table.Predictor(k)[row]);
             }
 
-            var (file, line) = provenance[table.Keys[i]];
-            part.Field(file).Field(line).EndRow();
-        });
+            int file = provenance.InputOf(table.Keys[row]);
+            part.Append(file < 0 ? "" : files[file]).Field(provenance[table.Keys[row]].Line).EndRow();
+        }
+
+        csv.RowsInParallel(table.Count, WriteRow);
     });
 
     /// <summary>Writes every coefficient of every window, with its standard deviation.</summary>
@@ -45,11 +52,12 @@ public static class CorrectionTables
         }
     });
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static CsvWriter Known(this CsvWriter csv, params ReadOnlySpan<double> values)
     {
         foreach (double value in values)
         {
-            _ = double.IsFinite(value) ? csv.Field(value) : csv.Field("");
+            _ = double.IsFinite(value) ? csv.Field(value) : csv.Append("");
         }
 
         return csv;

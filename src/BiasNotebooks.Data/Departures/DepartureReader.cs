@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Correction;
 
 namespace BiasNotebooks.Data;
@@ -121,6 +122,7 @@ internal sealed class DepartureReader
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Departure Current(DateTime time, string name)
     {
         int group = _columns.Fills.NumberOf(name);

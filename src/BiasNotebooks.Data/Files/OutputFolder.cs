@@ -170,18 +170,8 @@ internal sealed class OutputFolder
     {
         // Another process of the same job may have written the file since our receipt was read.
         IEnumerable<Receipt> stored = ReceiptPaths().OrderBy(path => path != _receiptPath).Select(Receipt.Load);
-        string? checksum = null;
-        foreach (Receipt receipt in stored.Prepend(_receipt).Where(receipt => receipt.Files.ContainsKey(name)))
-        {
-            checksum ??= Receipt.Checksum(PathOf(name));
-            if (receipt.Files[name].Contains(checksum))
-            {
-                return true;
-            }
-        }
-
-        bool edited = checksum is not null;
-        return !edited && OutputMarks.AreOn(Folder, name);
+        Receipt[] naming = [.. stored.Prepend(_receipt).Where(receipt => receipt.Files.ContainsKey(name))];
+        return naming.Length == 0 ? OutputMarks.AreOn(Folder, name) : Receipt.Matches(PathOf(name), [.. naming.SelectMany(receipt => receipt.Files[name])]);
     }
 
     private IEnumerable<Receipt> OtherReceipts() => ReceiptPaths().Where(path => path != _receiptPath).Select(Receipt.Load);

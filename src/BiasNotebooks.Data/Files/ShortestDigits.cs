@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Data;
 
@@ -9,9 +10,13 @@ namespace BiasNotebooks.Data;
 internal static class ShortestDigits
 {
     private const int MantissaBits = 52;
+    private const string Pairs = "0001020304050607080910111213141516171819202122232425262728293031323334353637383940414243444546474849"
+        + "5051525354555657585960616263646566676869707172737475767778798081828384858687888990919293949596979899";
+
     private static readonly ulong[] PowersOfFive = [.. Enumerable.Range(0, 24).Select(k => (ulong)System.Numerics.BigInteger.Pow(5, k))];
 
     /// <returns>A part of <paramref name="room"/>, which must hold 32 characters.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ReadOnlySpan<char> Of(double number, Span<char> room)
     {
         if (Math.Abs(number) is not (>= 1e-4 and < 1e9))
@@ -20,17 +25,25 @@ internal static class ShortestDigits
             return room[..length];
         }
 
-        var (digits, decimals) = Decimal(Math.Abs(number));
-        int start = room.Length;
-        for (int place = 0; digits > 0 || place <= decimals; place++)
+        // The digits are written two at a time, and then those before the point are moved to make room for it.
+        var (digits, decimals) = Short(Math.Abs(number)) ?? Decimal(Math.Abs(number));
+        int start = room.Length, point = room.Length - decimals - 1;
+        while (digits > 0 || start > point)
         {
-            if (place == decimals && place > 0)
+            (digits, ulong pair) = Math.DivRem(digits, 100);
+            room[--start] = Pairs[(2 * (int)pair) + 1];
+            room[--start] = Pairs[2 * (int)pair];
+        }
+
+        start += room[start] == '0' && start < point ? 1 : 0;
+        if (decimals > 0)
+        {
+            for (int i = start--; i <= point; i++)
             {
-                room[--start] = '.';
+                room[i - 1] = room[i];
             }
 
-            (digits, ulong last) = Math.DivRem(digits, 10);
-            room[--start] = (char)('0' + last);
+            room[point] = '.';
         }
 
         if (number < 0)
@@ -41,6 +54,25 @@ internal static class ShortestDigits
         return room[start..];
     }
 
+    /// <summary>The digits of a number with at most four decimals, as most have that were read from text.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (ulong Digits, int Decimals)? Short(double size)
+    {
+        var (digits, decimals) = ((ulong)(long)((size * 1e4) + 0.5), 4);
+        if ((long)digits / 1e4 != size)
+        {
+            return null;
+        }
+
+        while (decimals > 0 && digits % 10 == 0)
+        {
+            (digits, decimals) = (digits / 10, decimals - 1);
+        }
+
+        return (digits, decimals);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (ulong Digits, int Decimals) Decimal(double size)
     {
         // The number is 4m × 2^(exponent − 54). Everything from 4m − 2 to 4m + 2 reads back as it, or from 4m − 1 at a power of two.
@@ -50,9 +82,9 @@ internal static class ShortestDigits
         int decimals = 17 - (int)Math.Floor(exponent * 0.30103);
         int shift = MantissaBits + 2 - exponent - decimals;
         ulong five = PowersOfFive[decimals];
-        ulong Scaled(ulong quarters) => (ulong)(Math.BigMul(quarters, five) >> shift);
-
-        ulong lower = Scaled(centre - (fraction == 0 ? 1UL : 2UL)), digits = Scaled(centre), upper = Scaled(centre + 2);
+        ulong lower = Scaled(centre - (fraction == 0 ? 1UL : 2UL), five, shift);
+        ulong digits = Scaled(centre, five, shift);
+        ulong upper = Scaled(centre + 2, five, shift);
         bool roundsUp = false;
         while (decimals >= 4 && upper / 10_000 > lower / 10_000)
         {
@@ -67,5 +99,13 @@ internal static class ShortestDigits
         }
 
         return (digits == lower || roundsUp ? digits + 1 : digits, decimals);
+    }
+
+    /// <summary>A product of 128 bits, shifted down by less than 64.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Scaled(ulong quarters, ulong five, int shift)
+    {
+        ulong high = Math.BigMul(quarters, five, out ulong low);
+        return (high << (64 - shift)) | (low >> shift);
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.Frozen;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Data;
 
@@ -32,7 +33,7 @@ internal sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
     public bool WasFill { get; private set; }
 
     public static bool LooksLikeFill(double value) =>
-        Math.Abs(value) is >= Least and var size && (size is (>= Vast and < 3.5e38) or > 1e308 || Usual.Contains((float)size));
+        Math.Abs(value) is >= Least and (< 100 or >= 999) and var size && (size is (>= Vast and < 3.5e38) or > 1e308 || Usual.Contains((float)size));
 
     /// <summary>Whether a value that looks like a fill lies far from others that run from the least to the most.</summary>
     public static bool IsFar(double value, double least, double most)
@@ -46,6 +47,7 @@ internal sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
     /// <param name="rows">The file.</param>
     /// <param name="column">The cell's column.</param>
     /// <param name="group">The row's group, where groups may measure different things.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Read(Rows rows, int column, int group = 0)
     {
         foreach (string word in fills.Words)
@@ -61,6 +63,7 @@ internal sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
     }
 
     /// <summary>The value, or NaN if it is a fill.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Pass(double value, int group = 0)
     {
         WasFill = fills.IsNamed(value);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Variational;
 
 namespace BiasNotebooks.Correction;
@@ -94,6 +95,7 @@ internal sealed class BiasEstimator(
     }
 
     /// <summary>Counts a departure towards its group's typical predictors, and adds its share of the constraint: ½ α² (c − b₀)² / R_b.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Visit(CorrectedGroup group, long window, ReadOnlySpan<double> predictors, double variance)
     {
         GroupPlace place = group.Place!;
@@ -127,6 +129,7 @@ internal sealed class BiasEstimator(
         _present.Add(group);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddAlone(ReadOnlySpan<int> rows, long window)
     {
         foreach (int row in rows)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Observations;
 using BiasNotebooks.Variational;
 
@@ -100,18 +101,32 @@ internal sealed class CorrectedGroup
     }
 
     /// <summary>A row's predictors, less their origin once there is one, until the next call. An anchor has the constant alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<double> Evaluate(int row)
     {
         for (int k = 0; k < _terms.Length; k++)
         {
-            _predictors[k + 1] = _terms[k].At(row) - (Place?.Origin[k + 1] ?? 0);
+            _predictors[k + 1] = Centred(row, k);
         }
 
         return _predictors;
     }
 
     /// <summary>What its latest coefficients subtract from a row.</summary>
-    public double CorrectionOf(int row) => IsAnchor ? 0 : Spans.Dot(Evaluate(row), Coefficients);
+    public double CorrectionOf(int row) => IsAnchor ? 0 : CorrectionOf(row, Coefficients);
+
+    /// <summary>What some coefficients of the predictors less their origin subtract from a row. Any thread may ask.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double CorrectionOf(int row, double[] coefficients)
+    {
+        double correction = coefficients[0];
+        for (int k = 0; k < _terms.Length; k++)
+        {
+            correction += coefficients[k + 1] * Centred(row, k);
+        }
+
+        return correction;
+    }
 
     /// <summary>Turns coefficients of the predictors as the user gave them into those of the predictors less their origin.</summary>
     public double[] Centred(double[] coefficients) =>
@@ -168,6 +183,9 @@ internal sealed class CorrectedGroup
         Fit = new(Place.Window, coefficients, isKnown ? uncentred : [], Spans.Dot(typical, Coefficients), Sd(typical));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Centred(int row, int term) => _terms[term].At(row) - (Place?.Origin[term + 1] ?? 0);
+
     /// <summary>One Legendre polynomial of one column.</summary>
     private sealed class Term(DeparturePredictor predictor, int column, int degree, DepartureTable table)
     {
@@ -181,7 +199,12 @@ internal sealed class CorrectedGroup
 
         public string Name => predictor.Degree == 1 ? predictor.Column : $"{predictor.Column} P{degree}";
 
-        public double At(int row) => ScanPredictor.Legendre(degree, (Values[row] - _middle) / _half);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(int row)
+        {
+            double x = (Values[row] - _middle) / _half;
+            return degree == 1 ? x : degree == 2 ? ((3 * x * x) - 1) / 2 : ScanPredictor.Legendre(degree, x);
+        }
     }
 }
 

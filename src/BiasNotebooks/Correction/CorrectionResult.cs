@@ -28,10 +28,10 @@ public sealed class CorrectionResult
     {
         (Departures, Corrections, Coefficients, Skipped, State) = (groups.Table, corrections, coefficients, notes.Skipped, state);
         (Settings, History, IsApplied) = (settings, history, groups.AreStored);
-        GroupSummary[] summaries = GroupSummaries.Of(groups, corrections);
-        Groups = [.. summaries.Where(group => group.Count > 0).OrderBy(group => group.Name, StringComparer.Ordinal)];
+        Task<DepartureCheck[]> checking = Task.Run(() => DepartureCheck.Of(groups, corrections));
+        Groups = [.. GroupSummaries.Of(groups, corrections).Where(group => group.Count > 0).OrderBy(group => group.Name, StringComparer.Ordinal)];
         Alerts = history.Alerts(settings);
-        DepartureCheck[] checks = DepartureCheck.Of(groups, corrections, [.. summaries.Select(group => group.Count)]);
+        DepartureCheck[] checks = checking.GetAwaiter().GetResult();
         Warnings =
         [
             .. notes.Warnings,
@@ -46,10 +46,10 @@ public sealed class CorrectionResult
     public IReadOnlyList<Alert> Alerts { get; }
 
     /// <summary>The departures that were given.</summary>
-    public DepartureTable Departures { get; }
+    public DepartureTable Departures { get; private set; }
 
     /// <summary>What to subtract from each of them and from its observation: 0 for an anchor, and NaN where it was skipped.</summary>
-    public IReadOnlyList<double> Corrections { get; }
+    public IReadOnlyList<double> Corrections { get; private set; }
 
     /// <summary>The groups, by name.</summary>
     public IReadOnlyList<GroupSummary> Groups { get; }
@@ -73,6 +73,19 @@ public sealed class CorrectionResult
 
     /// <summary>Whether stored coefficients were applied, and nothing was learnt.</summary>
     internal bool IsApplied { get; }
+
+    /// <summary>Makes this the result for a table of which the run had a copy in another order.</summary>
+    internal CorrectionResult For(DepartureTable original, int[] order)
+    {
+        var corrections = new double[order.Length];
+        for (int i = 0; i < order.Length; i++)
+        {
+            corrections[order[i]] = Corrections[i];
+        }
+
+        (Departures, Corrections) = (original, corrections);
+        return this;
+    }
 
     /// <summary>A group's mean departures, before and after, in equal intervals of a predictor column.</summary>
     public IReadOnlyList<DepartureBin> Against(string column, string group, int bins = 20)

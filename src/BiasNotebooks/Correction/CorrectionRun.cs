@@ -3,6 +3,7 @@ namespace BiasNotebooks.Correction;
 /// <summary>The cycle of one run: screen a window's departures, record them, add them to the sums, solve, and correct them.</summary>
 internal sealed class CorrectionRun
 {
+    private const int WorthAThread = 2000;
     private readonly DepartureCorrection _settings;
     private readonly DepartureTable _table;
     private readonly Progress? _earlier;
@@ -37,7 +38,8 @@ internal sealed class CorrectionRun
         }
 
         List<(long Window, Range Rows)> windows = WindowedRows.Of(order, _table, _settings);
-        var (lastTime, lastRows, recent) = _counted.Remember(order, windows);
+        List<(long, Range)> withRows = [.. windows];
+        var remembering = Task.Run(() => _counted.Remember(order, withRows), cancellation);
         if (_settings.UsesNeighbours)
         {
             WindowedRows.Join(windows, order, _carried.OpenRows, _table, _settings);
@@ -49,22 +51,32 @@ internal sealed class CorrectionRun
         {
             Pulse.Beat();
             cancellation.ThrowIfCancellationRequested();
-            ReadOnlySpan<int> rows = order.AsSpan(range);
-            estimator.Place(rows);
+            var rows = new ReadOnlyMemory<int>(order)[range];
+            estimator.Place(rows.Span);
             rows = screen.Pass(rows, window, _notes);
-            _monitor.Observe(rows, window);
-            IReadOnlyList<CorrectedGroup> present = estimator.Add(rows, window, isLast: window == windows[^1].Window);
+
+            // The monitor uses only what was known before this window, so it can work beside the estimator.
+            Task? observing = rows.Length >= WorthAThread ? Task.Run(() => _monitor.Observe(rows.Span, window), cancellation) : null;
+            if (observing is null)
+            {
+                _monitor.Observe(rows.Span, window);
+            }
+
+            IReadOnlyList<CorrectedGroup> present = estimator.Add(rows.Span, window, isLast: window == windows[^1].Window);
             estimator.Solve(present);
-            Note(present, isListed: rows.Length > 0);
-            foreach (int row in rows)
+            foreach (int row in rows.Span)
             {
                 corrections[row] = _groups.Of(row).CorrectionOf(row);
             }
+
+            observing?.GetAwaiter().GetResult();
+            Note(present, isListed: rows.Length > 0);
         }
 
         estimator.MeasureAnchoring();
         _monitor.Finish();
         var (places, blocks) = estimator.Closed;
+        var (lastTime, lastRows, recent) = remembering.GetAwaiter().GetResult();
         var progress = new Progress(_description, lastTime, lastRows, places, blocks, estimator.OpenRows, Latest(places))
         {
             Screens = screen.Memories,

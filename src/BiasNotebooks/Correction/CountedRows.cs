@@ -59,9 +59,14 @@ internal sealed class CountedRows(DepartureCorrection settings, DepartureTable t
         int[] lastRows = order[(1 + Array.FindLastIndex(order, row => table.Times[row] != last))..];
         uint[] lastPrints = [.. (atSameTime?.LastRows ?? []).Concat(lastRows.Select(Print)).TakeLast(RecentRows.MostPrints)];
 
-        HashSet<int> withEarlierRows = [.. order.SkipLast(lastRows.Length).Select(InputOf)];
-        IEnumerable<ulong> digests = Enumerable.Range(0, table.Count).Where(row => table.Times[row] == last)
-            .GroupBy(InputOf, Print).Where(input => !withEarlierRows.Contains(input.Key)).Select(RecentRows.Digest);
+        HashSet<int> wholly = [.. lastRows.Select(InputOf)];
+        for (int i = 0; i < order.Length - lastRows.Length && wholly.Count > 0; i++)
+        {
+            wholly.Remove(InputOf(order[i]));
+        }
+
+        IEnumerable<ulong> digests = Enumerable.Range(0, wholly.Count > 0 ? table.Count : 0).Where(row => table.Times[row] == last)
+            .GroupBy(InputOf, Print).Where(input => wholly.Contains(input.Key)).Select(RecentRows.Digest);
         RecentRows recent = Windows(order, windows, settings.WindowOf(last)) with
         {
             LastInputs = [.. (atSameTime?.Recent.LastInputs ?? []).Union(digests).TakeLast(10_000)],

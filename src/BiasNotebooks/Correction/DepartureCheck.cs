@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Observations;
 using MathNet.Numerics.Statistics;
 
@@ -32,9 +33,15 @@ internal sealed class DepartureCheck
     public string? FarUnits => FarCount == 0 ? null : UnitsOf(_farSample);
 
     /// <summary>A check of each group that has a row with a correction.</summary>
-    public static DepartureCheck[] Of(CorrectedGroups groups, double[] corrections, IReadOnlyList<int> counts)
+    public static DepartureCheck[] Of(CorrectedGroups groups, double[] corrections)
     {
         DepartureTable table = groups.Table;
+        var counts = new int[table.GroupNames.Count];
+        for (int row = 0; row < table.Count; row++)
+        {
+            counts[table.Groups[row]] += double.IsNaN(corrections[row]) ? 0 : 1;
+        }
+
         DepartureCheck[] checks = [.. counts.Select(_ => new DepartureCheck(groups, corrections))];
 
         // The gaps are random, because a fixed one could fall in step with a scan.
@@ -78,6 +85,7 @@ internal sealed class DepartureCheck
         return RobustSpread.Of(deviations, _groups.Of(_sample[0]).Evaluate(_sample[0]).Length, resolution) with { Median = median };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Judge(int row)
     {
         double distance = Math.Max(_before.Distance(Before(row)), _after.Distance(After(row))) / _groups.ErrorSd(row);

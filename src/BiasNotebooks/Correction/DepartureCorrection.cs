@@ -65,7 +65,7 @@ public sealed record DepartureCorrection
     /// <param name="resume">Where an earlier run stopped. Departures that it has counted are skipped, and late ones have the weight of their age.</param>
     /// <param name="cancellation">Stops the run.</param>
     public CorrectionResult Run(DepartureTable departures, CorrectionState? resume = null, CancellationToken cancellation = default) =>
-        new CorrectionRun(this, departures, resume).Run(cancellation);
+        TimeOrder.Run(departures, table => new CorrectionRun(this, table, resume).Run(cancellation));
 
     /// <summary>
     /// Corrects departures with the latest coefficients of an earlier run, and learns nothing. The predictors and the

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Correction;
@@ -106,6 +107,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void AddKeyed(int key, in Departure departure, ReadOnlySpan<double> predictors)
     {
         if (!_groupNumbers.TryGetValue(departure.Group, out int group))
@@ -156,6 +158,18 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     /// <summary>A table with everything but this one's rows.</summary>
     internal DepartureTable Emptied() => new(PredictorColumns) { Domain = Domain, Notes = Notes.Copy() };
 
+    /// <summary>A table of all the rows in another order.</summary>
+    internal DepartureTable Reordered(int[] order)
+    {
+        DepartureTable copy = Emptied();
+        copy._groupNames.AddRange(_groupNames);
+        _groupNumbers.ToList().ForEach(group => copy._groupNumbers.Add(group.Key, group.Value));
+        Action Copying<T>(Column<T> from, Column<T> to)
+            where T : unmanaged => () => to.Reorder(from, order);
+        Parallel.Invoke([Copying(Keys, copy.Keys), Copying(Groups, copy.Groups), Copying(Times, copy.Times), .. Numbers().Zip(copy.Numbers(), Copying)]);
+        return copy;
+    }
+
     /// <summary>A table of what each row is changed to, without those that become null.</summary>
     internal DepartureTable Changed(Func<Departure, Departure?> change)
     {
@@ -170,4 +184,6 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
 
         return changed;
     }
+
+    private Column<double>[] Numbers() => [Values, Observations, ErrorSds, AppliedCorrections, AnalysisDepartures, _x, _y, _z, .. _predictors];
 }

@@ -26,14 +26,14 @@ internal sealed class GrossErrorScreen(DepartureCorrection settings, CorrectedGr
     public ScreenMemory[] Memories => [.. _memories.Values];
 
     /// <summary>The rows of a window that pass. Counts the others, and discounts those that pass in part.</summary>
-    public ReadOnlySpan<int> Pass(ReadOnlySpan<int> rows, long window, TableNotes notes)
+    public ReadOnlyMemory<int> Pass(ReadOnlyMemory<int> rows, long window, TableNotes notes)
     {
         if (settings is { Screen: null, Huber: null })
         {
             return rows;
         }
 
-        int[] all = [.. rows];
+        int[] all = rows.ToArray();
         HashSet<int> rejected = [];
         foreach (IGrouping<CorrectedGroup, int> ofGroup in all.GroupBy(groups.Of))
         {

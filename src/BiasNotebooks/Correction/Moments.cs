@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BiasNotebooks.Correction;
 
 /// <summary>Running moments of pairs, by Welford's method. Pairs without a y are left out.</summary>
@@ -17,6 +19,7 @@ internal sealed class Moments
 
     public double Covariance => PerFreedom(_xy);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double x, double y)
     {
         if (!double.IsNaN(y))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace BiasNotebooks.Correction;
@@ -83,6 +84,7 @@ internal sealed class NormalEquations
     /// <param name="value">The value.</param>
     /// <param name="weight">1/σ².</param>
     /// <param name="share">The share of that weight that is left, if the row is already old.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(int first, ReadOnlySpan<double> predictors, double value, double weight, double share = 1)
     {
         weight *= share;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BiasNotebooks.Correction;
 
 /// <summary>The fingerprints of one window's departures, in order of time.</summary>
@@ -20,6 +22,7 @@ internal sealed record RecentRows
     public bool HasVersion1Prints { get; init; }
 
     /// <summary>A hash of a row's time, group, values and place, the same on every machine.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static uint Print(DepartureTable table, int row, ulong[] groupHashes)
     {
         var (x, y, z) = table.LocationOf(row);

@@ -12,13 +12,11 @@ internal static class UsableRows
         string[] missing = [.. table.PredictorColumns.Select(column => $"no value of the predictor {column}")];
         bool usesNeighbours = settings.UsesNeighbours;
         var rows = new int[table.Count];
-        var times = new long[table.Count];
         int count = 0;
-        bool sorted = true;
         for (int i = 0; i < table.Count; i++)
         {
             CorrectedGroup group = groups.Of(i);
-            var (time, sd) = (table.Times[i], table.ErrorSds[i]);
+            double sd = table.ErrorSds[i];
             string? reason = repeats.Count > 0 && repeats.Contains(i) ? Counted
                 : groups.IsWeighted && !(sd > 0 && double.IsNormal(sd * sd)) && (usesNeighbours || !group.IsAnchor) ? "no positive error sd"
                 : usesNeighbours && !table[i].IsLocated ? "no location"
@@ -30,26 +28,12 @@ internal static class UsableRows
                 continue;
             }
 
-            sorted &= count == 0 || times[count - 1] <= time.Ticks;
-            (rows[count], times[count]) = (i, time.Ticks);
-            count++;
+            rows[count++] = i;
         }
 
-        if (!sorted)
-        {
-            // Rows of one time keep their order, so that sums are taken in the same order however a run is split.
-            Array.Sort(times, rows, 0, count);
-            for (int start = 0, end = 1; end <= count; end++)
-            {
-                if (end == count || times[end] != times[start])
-                {
-                    rows.AsSpan(start..end).Sort();
-                    start = end;
-                }
-            }
-        }
-
-        return count == rows.Length ? rows : rows[..count];
+        Array.Resize(ref rows, count);
+        TimeOrder.Sort(rows, table);
+        return rows;
     }
 
     public static Exception NoneError(TableNotes notes)
@@ -68,7 +52,8 @@ internal static class UsableRows
         int mostStrays = Math.Min(Math.Max(5, order.Length / 100), (order.Length - 1) / 4);
         double leastGap = Math.Max(20, 20 * settings.Window.TotalDays), widestGap = 0;
         DateTime reached = order.Length == 0 ? default : table.Times[order[0]];
-        for (int i = 1; i < order.Length; i++)
+        bool spansAGap = order.Length > 0 && (table.Times[order[^1]] - table.Times[order[^(1 + mostStrays)]]).TotalDays > leastGap;
+        for (int i = 1; i < order.Length && spansAGap; i++)
         {
             DateTime time = table.Times[order[i]];
             double gap = (time - reached).TotalDays;

@@ -226,7 +226,7 @@ public sealed class DepartureCorrectionTests
         CorrectionResult result = new DepartureCorrection { Anchors = ["buoy", "bouy"] }.Run(table);
         Assert.Collection(result.Warnings, w => Assert.StartsWith("Nothing anchors 'a', 'b'", w, StringComparison.Ordinal), w => Assert.Contains("'bouy'", w, StringComparison.Ordinal));
         Refused(() => new DepartureCorrection { Window = TimeSpan.FromHours(3) }.Run(table, result.State), "window '6h'", "'3h'");
-        Refused(() => new DepartureCorrection { Anchors = ["buoy", "bouy"] }.Run(table, result.State), "60 skipped");
+        Assert.Equal(60, new DepartureCorrection { Anchors = ["buoy", "bouy"] }.Run(table, result.State).Skipped.Values.Single());
         Refused(() => new DepartureCorrection { Matchups = new(1) }.Run(table), "anchor");
         Refused(() => new DepartureCorrection { Predictors = [new("height")] }.Run(table), "'height'", "scan");
 

@@ -10,6 +10,11 @@ internal sealed class NumberReader(RowReader rows, long firstLine, TextFormat fo
     /// <summary>The number in a cell of the current row, or NaN if it is missing.</summary>
     public double Read(int column)
     {
+        if (decimalComma == false && rows.Parsed(column) is not (double.NaN or InputFile.Missing) and var parsed)
+        {
+            return parsed;
+        }
+
         ReadOnlySpan<char> text = rows[column];
         if (NumberText.IsMissing(text))
         {

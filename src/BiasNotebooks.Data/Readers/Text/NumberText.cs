@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace BiasNotebooks.Data;
@@ -88,7 +89,8 @@ internal static partial class NumberText
     /// A plain number of up to 15 digits, read quickly. Its digits and its power of ten are both exact, so one division
     /// rounds it correctly (Clinger 1990).
     /// </summary>
-    private static double? Short(ReadOnlySpan<char> text, char decimalMark)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double? Short(ReadOnlySpan<char> text, char decimalMark)
     {
         bool isNegative = text is ['-', ..];
         text = isNegative ? text[1..] : text;

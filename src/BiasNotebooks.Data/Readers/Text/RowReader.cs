@@ -1,162 +1,116 @@
+using System.Runtime.ExceptionServices;
+
 namespace BiasNotebooks.Data;
 
-/// <summary>Splits lines into trimmed, unquoted cells, and passes over rows that hold nothing. A space as separator means any run of blanks.</summary>
-internal sealed class RowReader(string path, char separator) : IDisposable
+/// <summary>Streams a text file's rows. In a long file, another thread splits the next batch of rows while this one is used.</summary>
+internal sealed class RowReader : IDisposable
 {
     public const int MaxCells = 1 << 20;
+    private const int LongFile = 10_000, BatchRows = 1024, BatchCharacters = 1 << 17;
 
-    private readonly LineReader lines = new(path);
-    private readonly List<(int Start, int Length, bool Quoted)> cells = [];
-    private char[] characters = new char[1024];
-    private int used;
+    private readonly LineReader lines;
+    private TextRow row;
+    private Batch batch = new();
+    private Task<Batch>? ahead;
+    private int position;
 
-    public string Path => path;
+    public RowReader(string path, char separator)
+    {
+        (Path, Separator, lines) = (path, separator, new LineReader(path));
+        row = new TextRow(path, separator, lines);
+    }
 
-    public char Separator => separator;
+    public string Path { get; }
 
-    /// <summary>The line on which the row starts.</summary>
-    public long Line { get; private set; }
+    public char Separator { get; }
 
-    public int Count => cells.Count;
+    /// <inheritdoc cref="TextRow.Line"/>
+    public long Line => row.Line;
 
-    /// <summary>The number of cells up to the last that is not empty.</summary>
-    public int Width { get; private set; }
+    public int Count => row.Count;
 
-    /// <summary>Whether the row starts with an unquoted # that is not a spreadsheet's error.</summary>
-    public bool IsComment { get; private set; }
+    /// <inheritdoc cref="TextRow.Width"/>
+    public int Width => row.Width;
 
-    /// <summary>Whether the file ends within this row's line.</summary>
-    public bool Unterminated => !lines.Terminated;
+    /// <inheritdoc cref="TextRow.IsComment"/>
+    public bool IsComment => row.IsComment;
 
-    public ReadOnlySpan<char> this[int cell] => cell < cells.Count ? characters.AsSpan(cells[cell].Start, cells[cell].Length) : [];
+    /// <inheritdoc cref="TextRow.Unterminated"/>
+    public bool Unterminated => row.Unterminated;
 
-    public bool IsQuoted(int cell) => cell < cells.Count && cells[cell].Quoted;
+    public ReadOnlySpan<char> this[int cell] => row[cell];
 
+    public bool IsQuoted(int cell) => row.IsQuoted(cell);
+
+    /// <summary>A cell's value with a decimal point, if that was read ahead. Otherwise NaN.</summary>
+    public double Parsed(int cell) => row.Parsed(cell);
+
+    /// <summary>Moves to the next row that holds anything, or returns false at the end.</summary>
     public bool Read()
     {
-        while (lines.Read())
+        if (ahead is null && row.Line < LongFile)
         {
-            Line = lines.Number;
-            Split(lines.Text);
-            if (Width > 0)
-            {
-                return true;
-            }
+            return row.Read();
         }
 
-        return false;
+        while (position == batch.Count)
+        {
+            batch.Fault?.Throw();
+            if (batch.IsLast)
+            {
+                return false;
+            }
+
+            Batch spent = batch;
+            (batch, position) = (ahead?.GetAwaiter().GetResult() ?? Fill(new Batch()), 0);
+            ahead = batch.IsLast ? Task.FromResult(spent) : Task.Run(() => Fill(spent));
+        }
+
+        row = batch.Rows[position++];
+        return true;
     }
 
-    public void Dispose() => lines.Dispose();
-
-    private void Split(ReadOnlySpan<char> rest)
+    public void Dispose()
     {
-        cells.Clear();
-        used = Width = 0;
-        IsComment = rest.TrimStart() is ['#', ..] && !NumberText.StartsWithSpreadsheetError(rest.TrimStart());
-        if (separator != ' ' && rest.Length < MaxCells && !rest.Contains('"'))
-        {
-            SplitUnquoted(rest);
-            return;
-        }
-
-        while (true)
-        {
-            while (rest.Length > 0 && char.IsWhiteSpace(rest[0]) && (rest[0] != separator || separator == ' '))
-            {
-                rest = rest[1..];
-            }
-
-            if (separator == ' ' && rest.IsEmpty)
-            {
-                return;
-            }
-
-            int start = used;
-            bool quoted = rest is ['"', ..] && (!IsComment || rest[1..].Contains('"'));
-            if (quoted)
-            {
-                rest = Unquote(rest[1..]);
-            }
-
-            int stop = separator == ' ' ? rest.IndexOfAny(' ', '\t') : rest.IndexOf(separator);
-            Append((stop < 0 ? rest : rest[..stop]).TrimEnd());
-            cells.Add((start, used - start, quoted));
-
-            // pandas writes "" for a gap in a single column.
-            Width = used > start || (quoted && separator == TextSample.NoSeparator) ? cells.Count : Width;
-            if (stop < 0)
-            {
-                return;
-            }
-
-            if (cells.Count == MaxCells)
-            {
-                throw InputFile.Error(path, Line, $"the row has more than the limit of {MaxCells} cells");
-            }
-
-            rest = rest[(stop + 1)..];
-        }
+        ahead?.Wait();
+        lines.Dispose();
     }
 
-    /// <summary>The usual line, which can be taken in whole.</summary>
-    private void SplitUnquoted(ReadOnlySpan<char> line)
+    /// <summary>A fault is kept until the rows before it have been used, so that the first in the file is the one reported.</summary>
+    private Batch Fill(Batch next)
     {
-        Append(line);
-        for (int start = 0, stop = 0; stop <= line.Length; stop++)
+        next.Count = 0;
+        try
         {
-            if (stop == line.Length || line[stop] == separator)
+            for (int characters = 0; next.Count < BatchRows && characters < BatchCharacters; next.Count++)
             {
-                ReadOnlySpan<char> cell = line[start..stop].TrimStart();
-                int length = cell.TrimEnd().Length;
-                cells.Add((stop - cell.Length, length, false));
-                Width = length > 0 ? cells.Count : Width;
-                start = stop + 1;
-            }
-        }
-    }
-
-    /// <summary>Takes in a quoted cell, which may run over several lines, and returns what follows its closing quote.</summary>
-    private ReadOnlySpan<char> Unquote(ReadOnlySpan<char> rest)
-    {
-        while (true)
-        {
-            int quote = rest.IndexOf('"');
-            if (quote < 0)
-            {
-                Append(rest);
-                Append("\n");
-                if (used > LineReader.MaxLength || !lines.Read())
+                TextRow filled = next.Rows[next.Count] ??= new TextRow(Path, Separator, lines);
+                if (!filled.Read())
                 {
-                    throw InputFile.Error(path, Line, "a quotation mark opens here and is never closed. The file may be cut short");
+                    next.IsLast = true;
+                    break;
                 }
 
-                rest = lines.Text;
-                continue;
-            }
-
-            bool doubled = rest[(quote + 1)..] is ['"', ..];
-            Append(rest[..(doubled ? quote + 1 : quote)]);
-            rest = rest[(quote + (doubled ? 2 : 1))..];
-            if (!doubled)
-            {
-                // Otherwise two stray marks would swallow the rows between them.
-                bool endsCell = rest.IsWhiteSpace() || rest[0] == separator || rest.TrimStart()[0] == separator;
-                return endsCell || lines.Number == Line
-                    ? rest
-                    : throw InputFile.Error(path, Line, $"a quotation mark opens here, and the next, on line {lines.Number}, does not end a cell");
+                filled.ParseNumbers();
+                characters += filled.Length;
             }
         }
+        catch (Exception problem)
+        {
+            (next.Fault, next.IsLast) = (ExceptionDispatchInfo.Capture(problem), true);
+        }
+
+        return next;
     }
 
-    private void Append(ReadOnlySpan<char> text)
+    private sealed class Batch
     {
-        if (used + text.Length > characters.Length)
-        {
-            Array.Resize(ref characters, 2 * (used + text.Length));
-        }
+        public TextRow[] Rows => field ??= new TextRow[BatchRows];
 
-        text.CopyTo(characters.AsSpan(used));
-        used += text.Length;
+        public int Count { get; set; }
+
+        public bool IsLast { get; set; }
+
+        public ExceptionDispatchInfo? Fault { get; set; }
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BiasNotebooks.Correction;
@@ -22,14 +24,17 @@ internal record struct Bin(double X, double Y, double Weight, double Before, dou
 /// <param name="Most">The most bins to keep.</param>
 internal sealed record Bins(int Most)
 {
+    private readonly short[] _guesses = new short[BitOperations.RoundUpToPowerOf2((uint)(2 * Most))];
+
     public double Width { get; set; } = Math.ScaleB(1, -60);
 
     /// <summary>The bins, in order of X and then of Y.</summary>
     public List<Bin> Cells { get; init; } = [];
 
-    public Bins Copy() => this with { Cells = [.. Cells] };
+    public Bins Copy() => new(Most) { Width = Width, Cells = [.. Cells] };
 
     /// <summary>Adds a departure's sums to the bin of a place, unless that is not known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double x, double y, in Bin sums)
     {
         x = Math.Floor(x / Width);
@@ -64,26 +69,30 @@ internal sealed record Bins(int Most)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Put(double x, double y, in Bin sums)
     {
+        // Where the bin was last found is nearly always where it still is.
         Span<Bin> cells = CollectionsMarshal.AsSpan(Cells);
+        ref short at = ref _guesses[((long)x + (37 * (long)y)) & (_guesses.Length - 1)];
+        if (at >= cells.Length || cells[at].X != x || cells[at].Y != y)
+        {
+            int low = 0;
+            for (int high = cells.Length; low < high;)
+            {
+                int middle = (low + high) / 2;
+                bool isAfter = cells[middle].X < x || (cells[middle].X == x && cells[middle].Y < y);
+                (low, high) = isAfter ? (middle + 1, high) : (low, middle);
+            }
 
-        // A binary search, written so that it compiles without branches that the processor would guess wrong.
-        int at = 0;
-        for (int length = cells.Length; length > 0; length /= 2)
-        {
-            ref Bin middle = ref cells[at + (length / 2)];
-            bool isAfter = middle.X < x | (middle.X == x & middle.Y < y);
-            at += (isAfter ? 1 : 0) * (length - (length / 2));
+            at = (short)low;
+            if (at == cells.Length || cells[at].X != x || cells[at].Y != y)
+            {
+                Cells.Insert(at, new() { X = x, Y = y });
+                cells = CollectionsMarshal.AsSpan(Cells);
+            }
         }
 
-        if (at < cells.Length && cells[at].X == x && cells[at].Y == y)
-        {
-            cells[at].Add(sums);
-        }
-        else
-        {
-            Cells.Insert(at, sums with { X = x, Y = y });
-        }
+        cells[at].Add(sums);
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BiasNotebooks.Correction;
 
 /// <summary>Takes one group's departures of one run into its history, each with a correction that was made without it.</summary>
@@ -39,8 +41,9 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, D
     }
 
     /// <summary>What the known analysis subtracts from a row, or NaN if there is none.</summary>
-    public double KnownCorrection(int row) => _known is null ? double.NaN : Spans.Dot(group.Evaluate(row), _known);
+    public double KnownCorrection(int row) => _known is null ? double.NaN : group.CorrectionOf(row, _known);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(int row, double weight, double correction)
     {
         double before = table.Values[row], after = before - correction;
