@@ -33,6 +33,9 @@ internal static class WholeRuns
             case ["correct", var rows, .. var keepAt]:
                 Console.WriteLine($"{CorrectBenchmark.Measure(Number(rows), keepAt.FirstOrDefault())}, {PeakMemory()}");
                 return 0;
+            case ["alerts", var firstSeed]:
+                AlertBenchmark.Measure(Number(firstSeed)).ToList().ForEach(Console.WriteLine);
+                return 0;
             case ["neighbours"]:
                 Console.WriteLine($"levels: {NeighbourBenchmark.Levels()}\nreference: {NeighbourBenchmark.Reference()}");
                 return 0;
@@ -48,7 +51,7 @@ internal static class WholeRuns
             case ["faults", .. var names]:
                 return FaultBenchmark.Run(names);
             default:
-                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE [single] | run letkf THREADS | run outside | run alpha | run precision SEEDS | run variational VARIABLES | run correct ROWS [FILE] | run neighbours | run sounder CHANNELS LOCATIONS FILE | run qg | run anchors | run faults [NAME…]");
+                Console.Error.WriteLine("Usage: run control THREADS CYCLES SCALE [single] | run letkf THREADS | run outside | run alpha | run precision SEEDS | run variational VARIABLES | run correct ROWS [FILE] | run alerts SEED | run neighbours | run sounder CHANNELS LOCATIONS FILE | run qg | run anchors | run faults [NAME…]");
                 return 2;
         }
     }

@@ -151,7 +151,7 @@ internal sealed class CorrectionReport
         _page.WriteLine("<div class=\"charts\" id=\"overview\"></div>");
         _page.WriteLine("<h3 id=\"group\">One group: <select id=\"choice\" aria-label=\"Group\"></select></h3>");
         Paragraph(Sentences(
-            ("A band is ±2 sds.", true),
+            ("A band is ±2 sds.", _chain.WindowCount > 1 && !_result.IsApplied),
             ($"In patterns, histograms and maps, a departure's weight halves every {GroupDetails.HalfLife} windows.", _chain.WindowCount > GroupDetails.HalfLife),
             ($"Only the first {ChainHistory.MostDetailed:N0} groups to appear have those, and a history of their coefficients.", _all.Length > ChainHistory.MostDetailed)));
         _page.WriteLine("<div class=\"charts\" id=\"details\"></div><noscript><p>The charts need JavaScript.</p></noscript>");
@@ -207,7 +207,7 @@ internal sealed class CorrectionReport
         ? string.Create(CultureInfo.InvariantCulture, $"<a href=\"#group\" data-group=\"{number}\">{Escape(group)}</a>")
         : Escape(group);
 
-    private void Paragraph(string text) => _page.WriteLine($"<p>{Escape(text)}</p>");
+    private void Paragraph(string text) => _page.WriteLine(text.Length == 0 ? "" : $"<p>{Escape(text)}</p>");
 
     /// <summary>A table whose cells are already HTML.</summary>
     private void Table(string id, string[] heading, int textColumns, IEnumerable<string[]> rows)

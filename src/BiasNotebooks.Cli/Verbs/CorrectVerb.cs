@@ -8,7 +8,7 @@ namespace BiasNotebooks.Cli.Verbs;
 /// <summary><c>biasnb correct</c>: estimates and removes the bias in a user's departures.</summary>
 internal static class CorrectVerb
 {
-    private const long LargeInput = 1 << 24;
+    private const long LargeInput = 1 << 24, LargeTable = 2_000_000;
     private const string CorrectedFile = "corrected.csv", HistoryFile = "history.csv", CoefficientsFile = "coefficients.json", ReportFile = "report.html";
 
     public static Verb Create()
@@ -54,6 +54,12 @@ internal static class CorrectVerb
 
             DepartureCorrection forReading = applied is null ? settings : settings with { Predictors = state!.Predictors };
             DepartureTable table = options.Read(parsed, files, forReading, isResumed: earlier is not null, cancellation);
+            if (table.Count > LargeTable)
+            {
+                // The arrays of a netCDF file are as large as the table, and the run can have their memory.
+                GC.Collect();
+            }
+
             CorrectionResult result = applied is null ? settings.Run(table, state, cancellation) : settings.Apply(table, state!);
             if (results is not null)
             {

@@ -6,7 +6,7 @@ namespace BiasNotebooks.Data;
 
 /// <summary>
 /// The backgrounds of each row's neighbouring channels at its place, whether or not quality control passed them. A sounder's
-/// channels see successive layers, so these say what kind of air is there. The first and last channels stand in for the neighbour that they lack.
+/// channels see successive layers, so these say what kind of air is there. The first and last channels have 0 for the neighbour that they lack, which fits nothing.
 /// </summary>
 internal sealed partial class AirMass
 {
@@ -75,8 +75,8 @@ internal sealed partial class AirMass
         {
             double[] backgrounds = PlaceOf(row);
             int rank = ranks[table.Groups[row]], line = provenance[table.Keys[row]].Line;
-            _previous[line] = backgrounds[Math.Max(rank - 1, 0)];
-            _next[line] = backgrounds[Math.Min(rank + 1, channels.Length - 1)];
+            _previous[line] = backgrounds.ElementAtOrDefault(rank - 1);
+            _next[line] = backgrounds.ElementAtOrDefault(rank + 1);
         }
     }
 }

@@ -57,6 +57,6 @@ internal static class GroupName
     {
         const int Shown = 8;
         string more = names.Count > Shown ? FormattableString.Invariant($" and {names.Count - Shown} more") : "";
-        return string.Join(", ", names.Take(Shown).Select(name => $"'{name}'")) + more;
+        return string.Join(", ", names.Order(Order).Take(Shown).Select(name => $"'{name}'")) + more;
     }
 }

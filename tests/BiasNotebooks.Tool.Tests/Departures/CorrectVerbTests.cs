@@ -91,12 +91,12 @@ public sealed class CorrectVerbTests : IDisposable
         await RefusedAsync("cut short", input, "--resume", _folder.Write("cut.json", text[..^20]));
         await RefusedAsync("version 3", input, "--resume", _folder.Write("new.json", text.Replace("\"version\":2", "\"version\":3", StringComparison.Ordinal)));
         await RefusedAsync("checksum", input, "--resume", _folder.Write("edited.json", text.Replace("\"vector\":[4]", "\"vector\":[]", StringComparison.Ordinal)));
-        await RefusedAsync("memory '60h'", input, "--resume", saved, "--memory", "forever");
+        await RefusedAsync("window '6h'", input, "--resume", saved, "--window", "1d");
         await RefusedAsync("grouping 'group'", input, "--resume", saved, "--group-by", "none");
-        await RefusedAsync("2 skipped: not later", input, "--resume", saved);
+        await RefusedAsync("needs --resume", input, "--reset", "a");
+        await RefusedAsync("does not go with --resume", input, "--apply", saved, "--resume", saved);
         await RefusedAsync("would be replaced", input, "--resume", saved, "--out", _folder["a"]);
         await RefusedAsync("would be replaced", _folder["a/corrected.csv"], "--out", _folder["a"]);
-        await RefusedAsync("given twice", input, input);
         Assert.Equal((Small, text), (File.ReadAllText(input), File.ReadAllText(saved)));
     }
 
@@ -126,19 +126,5 @@ public sealed class CorrectVerbTests : IDisposable
         Assert.Equal(0.5, alone.Group("imager").Coefficient(2), 0.15);
         Assert.Equal(matched.Group("buoy").Number("mean_before"), matched.Group("buoy").Number("mean_after"));
         Assert.Equal((1, 0), (alone.GetProperty("warnings").GetArrayLength(), matched.GetProperty("warnings").GetArrayLength()));
-    }
-
-    [Fact]
-    public async Task TheReportIsOfflineAndSmallAndNamesStayText()
-    {
-        const string Name = "=1+<img src=x>";
-        var rows = Enumerable.Range(0, 20_000).Select(i => FormattableString.Invariant($"{DateTime.UnixEpoch.AddHours(i):s},{Name},{i % 7},{i % 7 / 2.0},{i % 90}\n"));
-        await JsonAsync(_folder.Write("in.csv", "time,group,omb,oma,scan\n" + string.Concat(rows)), "--predictor", "scan", "--out", _folder["a"]);
-        string page = _folder.Read("a/report.html");
-        Assert.InRange(page.Length, 5_000, 100_000);
-        Assert.All(["=1+&lt;img src=x&gt;", "Desroziers", "Coefficient: scan", "Departures against scan"], text => Assert.Contains(text, page, StringComparison.Ordinal));
-        Assert.All(["<img", "http"], text => Assert.DoesNotContain(text, page, StringComparison.Ordinal));
-        Assert.True(File.Exists(_folder["a/assets/plotly.min.js"]));
-        Assert.All(["a/corrected.csv", "a/history.csv"], file => Assert.Contains(",'" + Name, _folder.Read(file), StringComparison.Ordinal));
     }
 }

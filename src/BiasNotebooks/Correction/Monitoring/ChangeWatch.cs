@@ -19,8 +19,9 @@ internal sealed record ChangeWatch
     public const int LeastReadings = 10;
     private const int Lookback = 120, Settling = 16, MostChanges = 50, LeastForSpread = 5;
 
-    // In sds of the departures. A small change must be much surer than a large one.
-    private const double LeastSize = 0.25, LargeSize = 0.7, SureOfLarge = 4.2, SureOfSmall = 7;
+    // Sizes are in sds of the departures, or of the windows' means. A small change must be much surer than a large one.
+    private const double LeastSize = 0.25, LargeSize = 0.7, LargeBesideWeather = 2.5;
+    private const double SureOfLarge = 4.2, SureOfSmall = 7;
     private const double LeastNoiseFactor = 1.5, SureOfNoise = 6;
 
     public List<Reading> Readings { get; init; } = [];
@@ -130,14 +131,15 @@ internal sealed record ChangeWatch
         // Readings have seven digits, so a smaller change than this may be rounding.
         double between = found is null ? 0 : fit.VarianceAbout(found);
         double sd = Math.Max(Math.Sqrt((within / rows) + between), 1e-5 * Math.Abs(mean));
-        if (found is not null && Math.Abs(found.Size) / sd is >= LeastSize and var size
-            && fit.Significance(found) >= Caution() * (size >= LargeSize ? SureOfLarge : SureOfSmall))
+        double large = Math.Max(LargeSize * sd, LargeBesideWeather * Math.Sqrt(between));
+        double size = Math.Abs(found?.Size ?? 0);
+        if (found is not null && size >= LeastSize * sd && fit.Significance(found) >= Caution() * (size >= large ? SureOfLarge : SureOfSmall))
         {
             OfLevel = found;
         }
         else if (Readings.Count == Lookback)
         {
-            CompareWithBaseline(mean, Math.Max(LargeSize * sd, 2 * Math.Sqrt(between)));
+            CompareWithBaseline(mean, large);
         }
     }
 
