@@ -29,7 +29,10 @@ public sealed class OwnershipTests : IDisposable
     [MemberData(nameof(Verbs))]
     public async Task NoFileOfTheUsersIsReplacedAndNoWorkIsDone(string verb)
     {
-        string[] names = [.. OutputFolder.FilesUnder(files.Released(verb)).Where(name => Path.GetExtension(name) is not (".point" or ".ipynb"))];
+        // The report of correct is one file, so that verb leaves a folder of assets alone.
+        string[] names = [.. OutputFolder.FilesUnder(files.Released(verb))
+            .Where(name => Path.GetExtension(name) is not (".point" or ".ipynb"))
+            .Where(name => verb != "correct" || !name.StartsWith("assets/", StringComparison.Ordinal))];
         Assert.InRange(names.Length, 4, 10);
         foreach (var (index, name) in names.Index())
         {
@@ -51,6 +54,22 @@ public sealed class OwnershipTests : IDisposable
         ToolRun run = await RunAsync(verb, folder);
         Assert.Equal(2, run.ExitCode);
         Assert.Matches(@"\Aerror: .*(cannot write here|this is a file).*\s*\z", run.Error);
+    }
+
+    [Fact]
+    public void AnEditAnywhereInALargeFileIsNoticed()
+    {
+        byte[] contents = new byte[(1 << 24) + 3];
+        File.WriteAllBytes(files["large"], contents);
+        string[] written = [Receipt.Checksum(files["large"])];
+        Assert.True(Receipt.Matches(files["large"], written));
+        foreach (int place in new[] { 0, 1 << 20, contents.Length - 1 })
+        {
+            contents[place] = 1;
+            File.WriteAllBytes(files["large"], contents);
+            Assert.False(Receipt.Matches(files["large"], written));
+            contents[place] = 0;
+        }
     }
 
     [Fact]

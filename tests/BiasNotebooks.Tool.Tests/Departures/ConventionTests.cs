@@ -40,6 +40,31 @@ public sealed class ConventionTests : IDisposable
         await RefusedAsync("odc sql", Real("example.odb"));
     }
 
+    [ReferenceFact]
+    public async Task ScanAndAirMassLeaveWhatAnIndependentRegressionLeaves()
+    {
+        string[] predictors = ["sensorScanPosition:4:1:30", "background", "background_previous", "background_next"];
+        string path = Directory.GetFiles(ReferenceFactAttribute.Folder, "amsua_n19.*")[0];
+        JsonElement result = await JsonAsync([path, "--window-offset", "3h", .. predictors.SelectMany(p => new[] { "--predictor", p })]);
+        (int Channel, double Regression, double Centre)[] expected = [(6, 0.163, 0.165), (7, 0.289, 0.289), (9, 0.185, 0.186), (10, 0.222, 0.222)];
+        Assert.All(expected, each =>
+        {
+            JsonElement group = result.Group($"amsua_n19 / channel {each.Channel}");
+            Assert.Equal(each.Regression, group.Number("sd_after"), 1e-3);
+            Assert.Equal(each.Centre, group.Number("sd_system"), 1e-3);
+            Assert.True(group.Number("sd_out_of_sample") > group.Number("sd_after"));
+        });
+    }
+
+    [Fact]
+    public void ALongTableKeepsEveryRowInOrder()
+    {
+        const int Rows = 25_000;
+        IEnumerable<string> lines = Enumerable.Range(0, Rows).Select(i => $"a,{i}\n");
+        string path = files.Write("long.csv", "group,departure\n" + string.Concat(lines));
+        Assert.Equal(Enumerable.Range(0, Rows), new DepartureFile().Read(path).Select(row => (int)row.Value));
+    }
+
     [ProgramFact("ncgen")]
     public void JedisOwnCorrectionIsTakenOutOfItsFirstOuterLoop()
     {
