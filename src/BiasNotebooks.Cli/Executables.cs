@@ -4,7 +4,7 @@ using System.Text;
 
 namespace BiasNotebooks.Cli;
 
-/// <summary>Finds other programs.</summary>
+/// <summary>Starts .NET, and this tool.</summary>
 internal static class Executables
 {
     /// <summary>The launcher of the running runtime, which lies in ROOT/shared/Microsoft.NETCore.App/VERSION below it.</summary>
@@ -34,16 +34,5 @@ internal static class Executables
                 ["PATH"] = path.Length == 0 ? root : root + Path.PathSeparator + path,
             },
         };
-    }
-
-    /// <summary>The full path of the first of these programs that is on PATH, if any is.</summary>
-    public static string? OnPath(params string[] names)
-    {
-        string[] folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator);
-        string[] endings = OperatingSystem.IsWindows() ? [".exe", ".cmd"] : [""];
-        return (from name in names
-                from folder in folders.Where(Path.IsPathFullyQualified)
-                from ending in endings
-                select Path.Combine(folder, name + ending)).FirstOrDefault(File.Exists);
     }
 }

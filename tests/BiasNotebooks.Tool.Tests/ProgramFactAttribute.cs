@@ -1,4 +1,4 @@
-using BiasNotebooks.Cli;
+using BiasNotebooks.Data;
 
 namespace BiasNotebooks.Tool.Tests;
 
@@ -6,7 +6,7 @@ namespace BiasNotebooks.Tool.Tests;
 [AttributeUsage(AttributeTargets.Method)]
 public sealed class ProgramFactAttribute : FactAttribute
 {
-    public ProgramFactAttribute(string program) => (Program, Skip) = (program, Executables.OnPath(program) is null ? $"{program} is not on PATH." : null);
+    public ProgramFactAttribute(string program) => (Program, Skip) = (program, Programs.OnPath(program) is null ? $"{program} is not on PATH." : null);
 
     public string Program { get; }
 }

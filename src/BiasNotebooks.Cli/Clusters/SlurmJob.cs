@@ -31,7 +31,7 @@ internal static class SlurmJob
         });
 
         string folder = output.Folder;
-        string sbatch = Executables.OnPath("sbatch") ?? throw new InputException($"--slurm: sbatch is not on PATH. {ScriptFile} is in {folder}; submit it from there on the cluster.");
+        string sbatch = Programs.OnPath("sbatch") ?? throw new InputException($"--slurm: sbatch is not on PATH. {ScriptFile} is in {folder}; submit it from there on the cluster.");
         var start = new ProcessStartInfo(sbatch, ["--parsable", ScriptFile]) { WorkingDirectory = folder, RedirectStandardOutput = true, RedirectStandardError = true };
         using Process process = Process.Start(start)!;
         Task<string> errors = process.StandardError.ReadToEndAsync();

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Data;
 using BiasNotebooks.Interactive;
 
@@ -49,7 +48,7 @@ internal static class Kernelspec
         void WriteDrafts(string drafts)
         {
             ToolFiles.Copy(AppContext.BaseDirectory, Path.Combine(drafts, ToolFolder));
-            AtomicFile.WriteAllText(Path.Combine(drafts, script), PageShell.PlotlyScript());
+            AtomicFile.WriteAllText(Path.Combine(drafts, script), Scripts.PlotlyJs);
             JsonFile.Write(Path.Combine(drafts, SpecFile), spec);
         }
     }

@@ -6,6 +6,7 @@ internal static class MimeTypes
     public const string Chart = "application/vnd.plotly.v1+json";
     public const string Claim = "application/vnd.biasnotebooks.claim+json";
     public const string Html = "text/html";
+    public const string PackedChart = "application/vnd.biasnotebooks.chart+json";
     public const string Plain = "text/plain";
     public const string Png = "image/png";
 

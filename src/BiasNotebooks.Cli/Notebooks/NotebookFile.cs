@@ -131,6 +131,7 @@ internal sealed partial class NotebookFile
 
             cell.Json["id"] = id;
             cell.Json.EnsureMetadata().Remove("execution"); // Jupyter's timings of an earlier run
+            cell.Json.EnsureMetadata().Remove(Recording.Key);
             if (cell.IsCode)
             {
                 cell.Json["execution_count"] = null;

@@ -5,14 +5,18 @@ namespace BiasNotebooks.Cli.Notebooks;
 /// <summary>A notebook with its outputs, and what they say about its claims and failures.</summary>
 internal sealed class NotebookResult
 {
+    private const string Stale = "the code has changed since these results were recorded. Refresh them with \"biasnb run --scale paper --update\".";
+
     public NotebookResult(NotebookFile notebook, TimeSpan elapsed)
     {
         Notebook = notebook;
         Elapsed = elapsed;
         var outputs = notebook.Cells.SelectMany(cell => cell.Outputs, (cell, output) => (Cell: cell, Output: output)).ToList();
         Claims = [.. outputs.Select(each => ClaimRecord.From(each.Cell, each.Output)).OfType<ClaimRecord>()];
+        StaleCells = Recording.StaleCells(notebook);
         Failures =
         [
+            .. StaleCells.Take(1).Select(cell => new Failure(cell, Stale)),
             .. Claims.Where(claim => claim.Status == ClaimRecord.Failed).Select(claim => new Failure(claim.Cell, Describe(claim))),
             .. outputs.Where(each => each.Output.Text("output_type") == "error").Select(each => new Failure(each.Cell.Number, each.Output.Text("evalue") ?? "")),
         ];
@@ -23,6 +27,9 @@ internal sealed class NotebookResult
     public TimeSpan Elapsed { get; }
 
     public IReadOnlyList<ClaimRecord> Claims { get; }
+
+    /// <summary>The cells whose recorded outputs are out of date.</summary>
+    public IReadOnlyList<int> StaleCells { get; }
 
     public IReadOnlyList<Failure> Failures { get; }
 
@@ -38,7 +45,7 @@ internal sealed class NotebookResult
 
     public static NotebookResult FromStored(NotebookFile notebook) => new(notebook, TimeSpan.Zero);
 
-    private static string? AnnouncedScale(JsonObject output) => output["data"].Text(MimeTypes.Plain)?.Split(' ') switch
+    public static string? AnnouncedScale(JsonObject output) => output["data"].Text(MimeTypes.Plain)?.Split(' ') switch
     {
         ["Scale:", "quick", ..] => "quick",
         ["Scale:", "paper", ..] => "paper",

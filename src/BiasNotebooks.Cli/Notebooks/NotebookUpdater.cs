@@ -1,11 +1,11 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
-using BiasNotebooks.Cli.Browsers;
+using BiasNotebooks.Interactive;
 
 namespace BiasNotebooks.Cli.Notebooks;
 
-/// <summary>Writes outputs back into a source notebook, in the <see cref="CommittedForm"/> and with charts as images.</summary>
+/// <summary>Writes outputs back into a source notebook, in the <see cref="CommittedForm"/> with each chart as an image and its packed data.</summary>
 internal static class NotebookUpdater
 {
     private const int BudgetBytes = 600_000;
@@ -82,12 +82,15 @@ internal static class NotebookUpdater
         foreach (JsonObject output in Outputs(copy).Where(IsChart))
         {
             JsonObject data = output["data"]!.AsObject();
-            data[MimeTypes.Png] = await imageOf(data[MimeTypes.Chart]!.AsObject());
+            JsonObject figure = data[MimeTypes.Chart]!.AsObject();
+            data[MimeTypes.Png] = await imageOf(figure);
+            data[MimeTypes.PackedChart] = ChartData.Pack(figure);
             data.Remove(MimeTypes.Chart);
             data.Remove(MimeTypes.Html);
             output["metadata"] = new JsonObject { [MimeTypes.Png] = new JsonObject { ["width"] = ChartCamera.Width } };
         }
 
+        Recording.Stamp(copy);
         return copy.InCommittedForm();
     }
 

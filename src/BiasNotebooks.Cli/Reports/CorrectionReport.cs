@@ -3,6 +3,7 @@ using System.Text.Json;
 using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
+using BiasNotebooks.Interactive;
 using BiasNotebooks.Observations;
 using static BiasNotebooks.Cli.Reports.CorrectionSummary;
 using static BiasNotebooks.Cli.Site.PageShell;
@@ -67,7 +68,7 @@ internal sealed class CorrectionReport
         _page.WriteLine("</main>");
         WriteNumbers();
         _page.Write("<script>");
-        _page.Write(PlotlyScript());
+        _page.Write(Scripts.PlotlyJs);
         _page.Write($"</script>\n<script>{Resources.Text("report.js")}</script>\n</body>\n</html>\n");
     }
 

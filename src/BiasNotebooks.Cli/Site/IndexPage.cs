@@ -1,73 +1,70 @@
+using System.Text.RegularExpressions;
 using BiasNotebooks.Cli.Notebooks;
-using BiasNotebooks.Interactive;
 using static BiasNotebooks.Cli.Site.PageShell;
 
 namespace BiasNotebooks.Cli.Site;
 
-/// <summary>The site's front page: the notebooks, the manual and every claim.</summary>
-internal static class IndexPage
+/// <summary>The site's front page: the opening of book.md, if there is one, and then the contents.</summary>
+internal sealed partial class IndexPage
 {
-    public static string Render(IReadOnlyList<NotebookPage> pages, IReadOnlyList<(string Address, string TitleHtml)> manual) => $"""
-        <main class="index">
-        <h1>BiasNotebooks</h1>
-        <p class="lead">Bias in data assimilation, worked through in C#.</p>
-        <p class="scale">{SiteWriter.DescribeScale(pages.Select(page => page.Result.Scale))}</p>
-        <h2 id="notebooks">Notebooks</h2>
-        <ol class="notebooks">
-        {string.Join('\n', pages.Select(Entry))}
-        </ol>
-        {Manual(manual)}
-        {Claims(pages)}
-        </main>
-        """;
+    private const string ContentsHeading = "<h2 id=\"contents\">";
+    private const string PlainOpening = "<h1>BiasNotebooks</h1>\n<p>Bias in data assimilation, worked through in C#.</p>";
+    private readonly string opening;
 
-    private static string Entry(NotebookPage page) =>
-        $"<li><small>{Escape(page.Result.Notebook.FileName)}</small><a href=\"{page.Address}\">{page.TitleHtml}</a>{(page.Result.Passed ? "" : " " + Badge(ClaimRecord.Failed))}<p>{page.SummaryHtml}</p></li>";
-
-    private static string Manual(IReadOnlyList<(string Address, string TitleHtml)> manual) => manual.Count == 0 ? "" :
-        $"<h2 id=\"manual\">Manual</h2>\n<ul class=\"manual\">{string.Concat(manual.Select(page => $"<li><a href=\"{page.Address}\">{page.TitleHtml}</a></li>"))}</ul>";
-
-    private static string Claims(IReadOnlyList<NotebookPage> pages)
+    public IndexPage(SiteMap map, IReadOnlyList<SitePage> pages)
     {
-        ClaimRecord[] all = [.. pages.SelectMany(page => page.Result.Claims)];
-        string[][] counts = ClaimCounts.Table(all);
-        IEnumerable<string> kinds = ClaimKind.All.Select(kind => $"<li><b>{kind.Name}</b>: {kind.Meaning}</li>");
-        IEnumerable<string> statuses = ClaimCounts.Statuses.Select(each => $"<li>{Badge(each.Name)} {each.Meaning}</li>");
-        IEnumerable<string> rows = pages.Where(page => page.Result.Claims.Count > 0).SelectMany(Rows);
-        return all.Length == 0 ? "" : $"""
-            <h2 id="claims">Claims</h2>
-            <p>Each statement that a notebook tests is checked as it runs. The same results are in <a href="claims.csv">claims.csv</a>.</p>
-            <table class="counts">
-            <thead>{TextRow("th", counts[0])}</thead>
-            <tbody>{string.Concat(counts[1..].Select(row => TextRow("td", row)))}</tbody>
-            </table>
-            <ul class="key">{string.Concat(kinds)}</ul>
-            <ul class="key">{string.Concat(statuses)}</ul>
-            <table class="claims">
-            <thead>{TextRow("th", ["Claim", "Statement", "Kind", "Compared with", "Measured", "Status"])}</thead>
-            <tbody>
-            {string.Join('\n', rows)}
-            </tbody>
-            </table>
+        string html = PlainOpening;
+        if (map.FrontPage is { } source)
+        {
+            // The claims have no source file, so book.md links to the manual's list of differences, by this anchor.
+            html = new MarkdownHtml(link => link.EndsWith("#all-claims", StringComparison.Ordinal) ? ClaimsAddress(pages) : map.Resolve(source, link))
+                .Render(File.ReadAllText(source));
+        }
+
+        string[] halves = html.Split(ContentsHeading, 2);
+        opening = FigureLink().Replace(halves[0], link => Embed(link, pages));
+        Contents = new Contents(halves.ElementAtOrDefault(1) ?? "", pages);
+    }
+
+    public Contents Contents { get; }
+
+    public string Render()
+    {
+        IEnumerable<string?> scales = Contents.Pages.Select(page => page.Notebook).OfType<NotebookPage>().Select(page => page.Result.Scale);
+        IEnumerable<string> parts = Contents.Parts.Select(part =>
+            $"<section><h3>{part.NameHtml}</h3><ul>{string.Concat(part.Pages.Select(Item))}</ul></section>");
+        return $"""
+            {Contents.Header("")}
+            <main id="main" class="index">
+            {opening}
+            {ContentsHeading}Contents</h2>
+            <p class="scale">{NotebookPage.DescribeScale(scales)}</p>
+            <div class="parts" id="notebooks">{string.Join('\n', parts)}</div>
+            </main>
             """;
     }
 
-    private static string TextRow(string tag, string[] cells) =>
-        $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Escape(cell)}</{tag}>"))}</tr>";
+    private static string? ClaimsAddress(IEnumerable<SitePage> pages) =>
+        pages.Any(page => page.Notebook?.Result.Claims.Count > 0) ? SiteMap.ClaimsPage : null;
 
-    private static IEnumerable<string> Rows(NotebookPage page) =>
-    [
-        $"<tr class=\"group\"><th colspan=\"6\">{page.TitleHtml}</th></tr>",
-        .. page.Claims.Select(each => Row(each.Claim, each.Address)),
-    ];
+    private static string Item(SitePage page)
+    {
+        string summary = MarkdownHtml.PlainText(page.Notebook?.SummaryHtml ?? "");
+        string failed = page.Notebook?.Result.Passed == false ? " " + Badge(ClaimRecord.Failed) : "";
+        return $"<li><a href=\"{page.Address}\"{(summary == "" ? "" : $" title=\"{Escape(summary)}\"")}>{page.TitleHtml}</a>{failed}</li>";
+    }
 
-    private static string Row(ClaimRecord claim, string address) =>
-        $"<tr><td><a href=\"{address}\">{Escape(claim.Source)} {Escape(claim.Id)}</a></td>"
-        + $"<td>{Escape(claim.Statement)}</td>"
-        + $"<td>{Escape(claim.Kind)}{(claim.Inferred ? ", our inference" : "")}</td>"
-        + $"<td>{Escape(claim.Target)}</td>"
-        + $"<td>{claim.Measured:G4}{(claim.Uncertainty > 0 ? $" ± {claim.Uncertainty:G2}" : "")}</td>"
-        + $"<td>{Badge(claim.Status)}</td></tr>";
+    /// <summary>A link to a figure that stands alone becomes the figure, with the link as its caption.</summary>
+    private static string Embed(Match link, IEnumerable<SitePage> pages)
+    {
+        IEnumerable<string> charts =
+            from page in pages
+            from figure in page.Notebook?.Figures ?? []
+            where $"{page.Address}#{figure.Id}" == link.Groups["address"].Value
+            select Chart(figure.Chart, caption: link.Groups["link"].Value);
+        return charts.FirstOrDefault() ?? "";
+    }
 
-    private static string Badge(string status) => $"<span class=\"badge\" data-status=\"{Escape(status)}\">{Escape(status)}</span>";
+    [GeneratedRegex("""<p>(?<link><a(?: href="(?<address>[^"]*#figure-\d+)")?>[^<]*</a>)</p>""")]
+    private static partial Regex FigureLink();
 }

@@ -10,16 +10,15 @@ namespace BiasNotebooks.Cli.Site;
 /// <summary>The contents of KaTeX's files, by their paths from the site's root.</summary>
 internal sealed class KatexFiles : Dictionary<string, byte[]>;
 
-/// <summary>Provides KaTeX: copied into the site from npm where that works, and otherwise linked.</summary>
+/// <summary>Provides KaTeX, to be copied into the site, where npm can fetch it.</summary>
 internal static partial class Katex
 {
-    public const string Linked = $"https://cdn.jsdelivr.net/npm/katex@{Version}/dist/";
-    public const string Copied = "assets/katex/";
+    public const string Folder = "assets/katex/";
 
     private const string Version = "0.19.1";
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
 
-    /// <returns>The files to copy, or null if KaTeX must be linked.</returns>
+    /// <returns>The files to copy, or null if there are none to be had.</returns>
     public static async Task<KatexFiles?> ProvideAsync(TextWriter log, CancellationToken cancellation)
     {
         string archive = Path.Combine(UserFolders.Cache, $"katex-{Version}.tgz");
@@ -34,14 +33,14 @@ internal static partial class Katex
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException or Win32Exception or InvalidDataException or TimeoutException)
         {
-            log.WriteLine($"note: KaTeX is linked and not copied, so maths needs a network connection. {problem.Message}");
+            log.WriteLine($"note: maths is set as MathML, which is plainer than KaTeX. {problem.Message}");
             return null;
         }
     }
 
     private static async Task FetchAsync(string archive, CancellationToken cancellation)
     {
-        string npm = Executables.OnPath("npm") ?? throw new IOException("npm is not installed.");
+        string npm = Programs.OnPath("npm") ?? throw new IOException("npm is not installed.");
         DirectoryInfo scratch = Directory.CreateTempSubdirectory("biasnb-");
         try
         {
@@ -86,11 +85,11 @@ internal static partial class Katex
             {
                 var bytes = new byte[entry.Length];
                 contents.ReadExactly(bytes);
-                files[Copied + wanted.Groups[1].Value] = bytes;
+                files[Folder + wanted.Groups[1].Value] = bytes;
             }
         }
 
-        if (!files.ContainsKey(Copied + "katex.min.js"))
+        if (!files.ContainsKey(Folder + "katex.min.js"))
         {
             throw new InvalidDataException($"{archive} is damaged; delete it.");
         }

@@ -20,8 +20,12 @@ internal sealed partial class MarkdownHtml(Func<string, string?> resolve)
         StringComparer.OrdinalIgnoreCase);
 
     private readonly List<Heading> headings = [];
+    private readonly HashSet<string> equations = [];
 
     public IReadOnlyList<Heading> Headings => headings;
+
+    /// <summary>HTML to show under the equation with a number.</summary>
+    public Func<string, string> UnderEquation { get; init; } = _ => "";
 
     /// <summary>The first paragraph rendered, without its links.</summary>
     public string? FirstParagraph { get; private set; }
@@ -43,7 +47,7 @@ internal sealed partial class MarkdownHtml(Func<string, string?> resolve)
             FirstParagraph = LinkOrImage().Replace(paragraph.Groups[1].Value, "");
         }
 
-        return HeadingElement().Replace(html, Name);
+        return HeadingElement().Replace(DisplayedFormula().Replace(html, NameEquation), Name);
     }
 
     /// <summary>Lets through the tags that lay out text, without scripts. Anything else, such as <c>List&lt;int&gt;</c>, stays text.</summary>
@@ -90,8 +94,21 @@ internal sealed partial class MarkdownHtml(Func<string, string?> resolve)
         }
 
         headings.Add(new Heading(level, id, LinkOrImage().Replace(content, "")));
-        return $"<h{level} id=\"{id}\">{content}</h{level}>";
+        return $"<h{level} id=\"{id}\">{content}{PageShell.Permalink(id, "section")}</h{level}>";
     }
+
+    /// <summary>Gives an equation an anchor: its own number if it has one, and otherwise its place on the page.</summary>
+    private string NameEquation(Match formula)
+    {
+        string? number = Equations.NumbersIn(formula.Value).FirstOrDefault();
+        string id = number is null || equations.Contains(Equations.Anchor(number)) ? $"equation-{equations.Count + 1}" : Equations.Anchor(number);
+        equations.Add(id);
+        string under = number is null ? "" : UnderEquation(number);
+        return $"<span class=\"equation\" id=\"{id}\">{formula.Value}{PageShell.Permalink(id, "equation")}{under}</span>";
+    }
+
+    [GeneratedRegex("""<span class="math display">[^<]*</span>""")]
+    private static partial Regex DisplayedFormula();
 
     [GeneratedRegex("""<!--(?s:.*?)-->|<(?<close>/?)(?<tag>[A-Za-z][\w-]*)(?<attributes>\s[^<>]*|/)?>|<""")]
     private static partial Regex Markup();

@@ -1,8 +1,8 @@
 using System.Net;
-using System.Reflection;
 using System.Text.Json.Nodes;
 using BiasNotebooks.Cli.Notebooks;
 using BiasNotebooks.Data;
+using BiasNotebooks.Interactive;
 
 namespace BiasNotebooks.Cli.Site;
 
@@ -10,6 +10,8 @@ namespace BiasNotebooks.Cli.Site;
 internal static class PageShell
 {
     private const string ChartStart = "<div class=\"chart\"";
+
+    private static readonly string[] PageScripts = ["site.js", "charts.js", "downloads.js", "maths.js", "finding.js"];
 
     /// <summary>The files that <see cref="WriteAssets"/> writes.</summary>
     public static string[] Assets { get; } = ["assets/site.css", "assets/site.js", "assets/plotly.min.js"];
@@ -20,41 +22,46 @@ internal static class PageShell
     public static void WriteAssets(string folder)
     {
         AtomicFile.WriteAllText(Path.Combine(folder, "assets", "site.css"), Resources.Text("site.css"));
-        AtomicFile.WriteAllText(Path.Combine(folder, "assets", "site.js"), Resources.Text("site.js"));
-        AtomicFile.WriteAllText(Path.Combine(folder, "assets", "plotly.min.js"), PlotlyScript());
-    }
-
-    /// <summary>The plotly.js that Plotly.NET carries, and writes its figures for.</summary>
-    public static string PlotlyScript()
-    {
-        Assembly plotly = typeof(Plotly.NET.GenericChart).Assembly;
-        string name = plotly.GetManifestResourceNames().Single(resource => resource.Contains("plotly-", StringComparison.Ordinal) && resource.EndsWith(".min.js", StringComparison.Ordinal));
-        using var reader = new StreamReader(plotly.GetManifestResourceStream(name)!);
-        return reader.ReadToEnd();
+        AtomicFile.WriteAllText(Path.Combine(folder, "assets", "site.js"), string.Join('\n', [.. PageScripts.Select(Resources.Text), Scripts.Arrange]));
+        AtomicFile.WriteAllText(Path.Combine(folder, "assets", "plotly.min.js"), Scripts.PlotlyJs);
     }
 
     /// <summary>An interactive chart. Its JSON has every angle bracket escaped, so no label can end the script element.</summary>
-    public static string Chart(JsonObject figure) =>
-        $"{ChartStart} style=\"height:{figure["layout"].Number("height") ?? 450}px\"><script type=\"application/json\">{figure.ToJsonString()}</script></div>";
+    /// <param name="figure">The chart.</param>
+    /// <param name="id">Its anchor, if it has one.</param>
+    /// <param name="caption">HTML.</param>
+    public static string Chart(JsonObject figure, string? id = null, string caption = "")
+    {
+        double height = figure["layout"].Number("height") ?? 450;
+        return $"<figure{(id is null ? "" : $" id=\"{id}\"")}>"
+            + $"{ChartStart} role=\"img\" aria-label=\"{Escape(ChartText.Describe(figure))}\" style=\"height:{height}px\">"
+            + $"<script type=\"application/json\">{figure.ToJsonString()}</script></div><figcaption>{caption}</figcaption></figure>";
+    }
+
+    public static string Badge(string status) => $"<span class=\"badge\" data-status=\"{Escape(status)}\">{Escape(status)}</span>";
+
+    /// <summary>A small link to a place on the same page.</summary>
+    public static string Permalink(string id, string what) =>
+        $"<a class=\"permalink\" href=\"#{Uri.EscapeDataString(id)}\" aria-label=\"Link to this {what}\"></a>";
 
     /// <summary>A whole page. It loads plotly.js and KaTeX only if its body needs them.</summary>
     /// <param name="title">Plain text.</param>
     /// <param name="body">HTML.</param>
     /// <param name="root">The way from the page to the folder that holds <c>assets</c>: empty, or ending in a slash.</param>
-    /// <param name="katex"><see cref="Katex.Copied"/> or <see cref="Katex.Linked"/>, for a page that may hold maths.</param>
-    public static string Page(string title, string body, string root = "", string? katex = null)
+    /// <param name="hasKatex">Whether the site holds KaTeX. Without it, maths.js sets formulas as MathML.</param>
+    public static string Page(string title, string body, string root = "", bool hasKatex = false)
     {
         string charts = body.Contains(ChartStart, StringComparison.Ordinal) ? $"<script defer src=\"{root}assets/plotly.min.js\"></script>" : "";
         string maths = "";
-        if (katex is not null && body.Contains(MathText.ElementStart, StringComparison.Ordinal))
+        if (hasKatex && body.Contains(MathText.ElementStart, StringComparison.Ordinal))
         {
-            string address = katex == Katex.Linked ? katex : root + katex;
+            string address = root + Katex.Folder;
             maths = $"<link rel=\"stylesheet\" href=\"{address}katex.min.css\"><script defer src=\"{address}katex.min.js\"></script>";
         }
 
         return $"""
             <!DOCTYPE html>
-            <html lang="en">
+            <html lang="en" data-root="{root}">
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">

@@ -6,6 +6,7 @@ namespace BiasNotebooks.Cli.Site;
 /// <summary>Knows which source files have a page, and so where a link in one of them should lead.</summary>
 internal sealed partial class SiteMap
 {
+    public const string IndexPage = "index.html", ClaimsPage = "claims.html";
     private const int LargestImageBytes = 10 << 20;
 
     private static readonly Dictionary<string, string> ImageTypes = new(StringComparer.OrdinalIgnoreCase)
@@ -25,18 +26,24 @@ internal sealed partial class SiteMap
         this.siteFolder = siteFolder;
         foreach (NotebookFile notebook in notebooks)
         {
-            pages[notebook.FullPath] = notebook.Name.Equals("index", StringComparison.OrdinalIgnoreCase) ? "index.ipynb.html" : notebook.Name + ".html";
+            bool isTaken = notebook.Name.ToUpperInvariant() is "INDEX" or "CLAIMS";
+            pages[notebook.FullPath] = notebook.Name + (isTaken ? ".ipynb.html" : ".html");
         }
 
         // Only a folder called notebooks has a manual beside it. The neighbours of any other folder are not ours to publish.
         string? docs = notebooks.Where(notebook => Path.GetFileName(notebook.Folder) == "notebooks")
             .Select(notebook => Path.GetFullPath(Path.Combine(notebook.Folder, "..", "docs"))).FirstOrDefault(Directory.Exists);
-        Documents = docs is null ? [] : [.. Directory.EnumerateFiles(docs, "*.md").Order(StringComparer.Ordinal)];
-        foreach (string document in Documents)
+        string[] documents = docs is null ? [] : [.. Directory.EnumerateFiles(docs, "*.md").Order(StringComparer.Ordinal)];
+        FrontPage = documents.FirstOrDefault(document => Path.GetFileName(document) == "book.md");
+        Documents = [.. documents.Where(document => document != FrontPage)];
+        foreach (string document in documents)
         {
-            pages[document] = $"docs/{Path.GetFileNameWithoutExtension(document)}.html";
+            pages[document] = document == FrontPage ? IndexPage : $"docs/{Path.GetFileNameWithoutExtension(document)}.html";
         }
     }
+
+    /// <summary>The Markdown file that gives the front page and the order of the book, if there is one.</summary>
+    public string? FrontPage { get; }
 
     /// <summary>The manual's Markdown files.</summary>
     public IReadOnlyList<string> Documents { get; }
@@ -71,12 +78,17 @@ internal sealed partial class SiteMap
         }
 
         string? file = pages.ContainsKey(target) ? FileOf(target) : Path.Exists(target) && Path.GetExtension(target) != ".ipynb" ? target : null;
-        return file is null ? null : Address(Path.GetRelativePath(Path.GetDirectoryName(FileOf(source))!, file)) + (parts.Length > 1 ? "#" + parts[1] : "");
+        return file is null ? null : AddressFrom(source, file) + (parts.Length > 1 ? "#" + parts[1] : "");
     }
+
+    /// <summary>The address of a place on one source's page, from another's.</summary>
+    public string Link(string source, string target, string anchor) => $"{(source == target ? "" : AddressFrom(source, FileOf(target)))}#{anchor}";
+
+    private string AddressFrom(string source, string file) => Address(Path.GetRelativePath(Path.GetDirectoryName(FileOf(source))!, file));
 
     private string FileOf(string source) => Path.Combine(siteFolder, pages[source]);
 
-    private static string Address(string path) => string.Join('/', path.Split('/', Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
+    public static string Address(string path) => string.Join('/', path.Split('/', Path.DirectorySeparatorChar).Select(Uri.EscapeDataString));
 
     [GeneratedRegex("^(?:https?://|mailto:|data:image/)", RegexOptions.IgnoreCase)]
     private static partial Regex Absolute();

@@ -4,22 +4,24 @@ using static BiasNotebooks.Cli.Site.PageShell;
 
 namespace BiasNotebooks.Cli.Site;
 
-/// <summary>Writes a page per notebook, the manual, the index and claims.csv.</summary>
+/// <summary>Writes a page per notebook, the manual, the index and the claims.</summary>
 internal sealed class SiteWriter
 {
-    private const string IndexFile = "index.html", ClaimsFile = "claims.csv";
     private readonly SiteMap map;
     private readonly OutputFolder output;
+    private readonly IReadOnlyList<NotebookFile> sources;
+    private readonly bool isExecuted;
 
     /// <summary>Refuses a folder that cannot take the site. Nothing is written yet.</summary>
     /// <param name="folder">The site's folder.</param>
     /// <param name="notebooks">The notebooks that will have pages.</param>
-    /// <param name="withCopies">Whether their executed copies will be written too.</param>
-    public SiteWriter(string folder, IReadOnlyList<NotebookFile> notebooks, bool withCopies)
+    /// <param name="isExecuted">Whether they will be run, or shown as they are.</param>
+    public SiteWriter(string folder, IReadOnlyList<NotebookFile> notebooks, bool isExecuted)
     {
+        (sources, this.isExecuted) = (notebooks, isExecuted);
         map = new SiteMap(folder, notebooks);
-        IEnumerable<string> copies = withCopies ? notebooks.Select(notebook => notebook.FileName) : [];
-        string[] names = [.. copies, .. map.Pages, IndexFile, ClaimsFile, .. Assets];
+        string[] fixedNames = [SiteMap.IndexPage, SiteMap.ClaimsPage, ClaimsPage.CsvFile, SearchIndex.File, .. Assets];
+        string[] names = [.. notebooks.Select(CopyOf).Union(map.Pages).Union(fixedNames)];
         output = OutputFolder.Open(folder, "run", names, [.. notebooks.Select(notebook => notebook.FullPath)]);
         output.Adopt(PagesIn(folder));
     }
@@ -30,7 +32,7 @@ internal sealed class SiteWriter
     /// <summary>Writes the site, and removes the pages of an earlier run that are no longer part of it.</summary>
     public void Write(IReadOnlyList<NotebookResult> results, KatexFiles? katex)
     {
-        output.Write(WriteDrafts, last: IndexFile);
+        output.Write(WriteDrafts, last: SiteMap.IndexPage);
         output.RemoveLeftovers();
 
         void WriteDrafts(string drafts)
@@ -41,7 +43,12 @@ internal sealed class SiteWriter
                 AtomicFile.Write(Path.Combine(drafts, name), file => file.Write(contents));
             }
 
-            WritePages(drafts, results, katex is null ? Katex.Linked : Katex.Copied);
+            foreach (NotebookFile stored in sources.Where(_ => !isExecuted))
+            {
+                AtomicFile.WriteAllText(Path.Combine(drafts, CopyOf(stored)), stored.ToJson());
+            }
+
+            WritePages(drafts, results, hasKatex: katex is not null);
         }
     }
 
@@ -58,70 +65,31 @@ internal sealed class SiteWriter
                select file;
     }
 
-    private void WritePages(string folder, IReadOnlyList<NotebookResult> results, string katex)
+    /// <summary>Where the notebook that a page offers lies. A stored one is kept apart, since its source may be in the site's folder.</summary>
+    private string CopyOf(NotebookFile notebook) => (isExecuted ? "" : "assets/notebooks/") + notebook.FileName;
+
+    /// <summary>The paper-scale results that a source holds, to set beside fresh ones.</summary>
+    private NotebookResult? RecordedIn(NotebookFile source) =>
+        isExecuted && source.ResultsHash is not null && NotebookResult.FromStored(source) is { Scale: "paper" } stored ? stored : null;
+
+    private void WritePages(string folder, IReadOnlyList<NotebookResult> results, bool hasKatex)
     {
-        NotebookPage[] pages = [.. results.Select(result => new NotebookPage(result, map))];
-        for (int i = 0; i < pages.Length; i++)
+        void Write(string file, string text) => AtomicFile.WriteAllText(Path.Combine(folder, file), text);
+
+        var book = new Book(map, results);
+        SitePage[] notebooks = [.. results.Zip(sources, (result, source) => new NotebookPage(result, RecordedIn(source), book).Page)];
+        var index = new IndexPage(map, [.. notebooks, .. map.Documents.Select(document => SitePage.OfDocument(document, book))]);
+        Contents contents = index.Contents;
+        NotebookPage[] claiming = [.. contents.Pages.Select(page => page.Notebook).OfType<NotebookPage>().Where(page => page.Result.Claims.Count > 0)];
+        SitePage[] claims = claiming.Length == 0 ? [] : [ClaimsPage.Render(claiming)];
+        foreach (SitePage page in contents.Pages.Concat(claims))
         {
-            string body = NotebookBody(pages[i], pages.ElementAtOrDefault(i - 1), pages.ElementAtOrDefault(i + 1));
-            AtomicFile.WriteAllText(Path.Combine(folder, map.PageOf(results[i].Notebook.FullPath)), Page(MarkdownHtml.PlainText(pages[i].TitleHtml), body, katex: katex));
+            string? download = page.Notebook is { } notebook ? SiteMap.Address(CopyOf(notebook.Result.Notebook)) : null;
+            Write(page.File, Page(page.Title, contents.Frame(page, download), page.Root, hasKatex));
         }
 
-        var manual = new List<(string Address, string TitleHtml)>();
-        foreach (string document in map.Documents)
-        {
-            var markdown = new MarkdownHtml(link => map.Resolve(document, link));
-            string content = markdown.Render(File.ReadAllText(document));
-            string title = markdown.Headings.Count > 0 ? markdown.Headings[0].Html : Escape(Path.GetFileNameWithoutExtension(document));
-            AtomicFile.WriteAllText(Path.Combine(folder, map.PageOf(document)), Page(MarkdownHtml.PlainText(title), Frame("../", "", markdown.Headings, content), "../", katex));
-            manual.Add((map.AddressOf(document), title));
-        }
-
-        AtomicFile.WriteAllText(Path.Combine(folder, IndexFile), Page("BiasNotebooks", IndexPage.Render(pages, manual), katex: katex));
-        CsvWriter.WriteFile(Path.Combine(folder, ClaimsFile), csv =>
-        {
-            csv.Row("source", "id", "scale", "published", "measured", "uncertainty", "status", "kind");
-            foreach (ClaimRecord claim in results.SelectMany(result => result.Claims))
-            {
-                csv.Row(
-                    claim.Source, claim.Id, claim.Scale, claim.Target, claim.Measured, claim.Uncertainty, claim.Status, claim.Kind);
-            }
-        });
-    }
-
-    public static string DescribeScale(IEnumerable<string?> scales) => scales.Distinct().ToArray() switch
-    {
-        ["quick"] => "Run at <b>quick</b> scale: fewer cycles and realisations than published.",
-        ["paper"] => "Run at <b>paper</b> scale: the published sizes.",
-        [_] => "Stored outputs, at an unknown scale.",
-        _ => "Stored outputs: each page gives its scale.",
-    };
-
-    private static string NotebookBody(NotebookPage page, NotebookPage? previous, NotebookPage? next)
-    {
-        static string Link(NotebookPage? to, string relation, string html) => to is null ? "" : $"<a rel=\"{relation}\" href=\"{to.Address}\">{html}</a>";
-
-        string failures = string.Concat(page.Result.Failures.Select(failure =>
-            $"<p class=\"failure\"><a href=\"#cell-{failure.Cell}\">Cell {failure.Cell}</a>: {Escape(failure.Message)}</p>"));
-        return Frame("", Link(previous, "prev", "← Previous") + Link(next, "next", "Next →"), page.Headings, $"""
-            <p class="scale">{DescribeScale([page.Result.Scale])}</p>
-            {failures}
-            {page.Content}
-            <nav class="neighbours">{Link(previous, "prev", $"← {previous?.TitleHtml}")}{Link(next, "next", $"{next?.TitleHtml} →")}</nav>
-            """);
-    }
-
-    private static string Frame(string root, string links, IReadOnlyList<Heading> headings, string content)
-    {
-        string sections = string.Concat(headings.Where(heading => heading.Level == 2).Select(heading => $"<li><a href=\"#{heading.Id}\">{heading.Html}</a></li>"));
-        return $"""
-            <header><nav><a class="home" href="{root}index.html">BiasNotebooks</a><a href="{root}index.html#notebooks">Contents</a>{links}</nav></header>
-            <div class="columns">
-            <aside>{(sections.Length > 0 ? $"<nav><b>On this page</b><ul>{sections}</ul></nav>" : "")}</aside>
-            <main>
-            {content}
-            </main>
-            </div>
-            """;
+        Write(SiteMap.IndexPage, Page("BiasNotebooks", index.Render(), hasKatex: hasKatex));
+        Write(SearchIndex.File, SearchIndex.Of(contents.Pages));
+        ClaimsPage.WriteCsv(folder, results.SelectMany(result => result.Claims));
     }
 }

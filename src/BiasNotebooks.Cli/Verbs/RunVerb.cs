@@ -1,9 +1,9 @@
 using System.CommandLine;
-using BiasNotebooks.Cli.Browsers;
 using BiasNotebooks.Cli.Hosting;
 using BiasNotebooks.Cli.Notebooks;
 using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Data;
+using BiasNotebooks.Interactive;
 
 namespace BiasNotebooks.Cli.Verbs;
 
@@ -20,8 +20,8 @@ internal static class RunVerb
         var folder = new Option<string>("--out") { Description = "Where the site goes.", HelpName = "DIR", DefaultValueFactory = _ => "site" };
         var timeout = new Option<double?>("--timeout") { Description = "Time limit for each notebook. [default: none while it makes progress]", HelpName = "SECONDS" };
         var jobs = new Option<int>("--jobs") { Description = "Notebooks to run at once.", HelpName = "N", DefaultValueFactory = _ => Math.Min(2, Environment.ProcessorCount) };
-        var update = new Option<bool>("--update") { Description = "Write changed outputs back into the notebooks, with charts as images. Needs Chromium, Chrome or Edge." };
-        var stored = new Option<bool>("--no-execute") { Description = "Render the outputs that the notebooks already hold." };
+        var update = new Option<bool>("--update") { Description = "Write changed outputs back into the notebooks, with each chart as an image and its data. Needs Chromium, Chrome or Edge." };
+        var stored = new Option<bool>("--no-execute") { Description = "Render the outputs that the notebooks already hold: for the tutorial, the full-size book." };
         var answers = new Option<bool>("--answers") { Description = "Also run the code in the exercises' folded answers, after each notebook's last cell." };
         Option<bool> json = Verb.JsonOption();
 
@@ -29,6 +29,7 @@ internal static class RunVerb
             "run",
             "Execute notebooks, check their claims and render them as a site.",
             "biasnb run",
+            "biasnb run --no-execute",
             "biasnb run notebooks/01-start-here.ipynb --scale paper --out results/start",
             "biasnb run --scale paper --update") { paths, scale, folder, timeout, jobs, update, stored, answers, json };
         verb.SetAction((parsed, cancellation) =>
@@ -54,7 +55,7 @@ internal static class RunVerb
         Verb.Refuse(File.Exists(settings.Folder), $"--out {settings.Folder}: this is a file, and the site needs a folder.");
         NotebookFile? overwritten = notebooks.FirstOrDefault(notebook => Paths.SamePlace(notebook.Folder, settings.Folder));
         Verb.Refuse(settings.Execute && overwritten is not null, $"--out {settings.Folder}: the executed copy would replace {overwritten?.FileName}. Choose another folder.");
-        var site = new SiteWriter(settings.Folder, notebooks, withCopies: settings.Execute);
+        var site = new SiteWriter(settings.Folder, notebooks, settings.Execute);
         foreach (NotebookFile notebook in notebooks.Where(_ => settings.Update))
         {
             Paths.RequireWritable(Path.GetDirectoryName(notebook.LinkTarget)!);

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
 using BiasNotebooks.Cli.Notebooks;
+using BiasNotebooks.Data;
 
 namespace BiasNotebooks.Cli.Verbs;
 
@@ -84,7 +85,7 @@ internal static class TidyVerb
 
     private static NotebookFile? LastCommitOf(NotebookFile notebook)
     {
-        string? git = Executables.OnPath("git");
+        string? git = Programs.OnPath("git");
         Verb.Refuse(git is null, "tidy takes the outputs from git, which is not on PATH.");
         using Process show = Process.Start(new ProcessStartInfo(git!, ["cat-file", "blob", $"HEAD:./{notebook.FileName}"])
         {

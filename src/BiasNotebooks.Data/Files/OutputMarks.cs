@@ -34,7 +34,7 @@ internal static class OutputMarks
         (@"(.*)\.ipynb", @"""biasnb"": \{\s*""version"": 1,\s*""scale"": ""\w+""\s*\}", "$1.html"),
         (@"assets/site\.css", @"\A:root \{ --ink: ", null),
         (@"assets/site\.js", @"\A// Typesets formulas and draws charts", null),
-        (@"assets/(plotly\.min\.js|katex/.*)", "", "assets/site.js"),
+        (@"assets/(plotly\.min\.js|search\.js|katex/.*|notebooks/[^/]*\.ipynb)", "", "assets/site.js"),
     ];
 
     /// <summary>Whether a file, named by its path from the folder, exists and bears our marks.</summary>

@@ -57,7 +57,7 @@ internal static class ChartOutput
             + $"srcdoc=\"{WebUtility.HtmlEncode(page)}\"></iframe>";
     }
 
-    private static JsonObject Parse(GenericChart chart)
+    public static JsonObject Parse(GenericChart chart)
     {
         JsonObject figure = JsonNode.Parse(GenericChart.toFigureJson(chart))!.AsObject();
         figure.Remove("frames");

@@ -1,9 +1,8 @@
-using Plotly.NET;
 using Settings = System.Collections.Generic.Dictionary<string, object?>;
 
 namespace BiasNotebooks.Interactive;
 
-/// <summary>Lays out panels and their legend. Sizes are pixels at a width of 900; the chart stretches to fit other widths.</summary>
+/// <summary>Lays out panels and their legend. Sizes are pixels at a width of 900; the chart stretches to fit others, and arrange.js fits it to narrow ones.</summary>
 internal sealed class ChartBuilder
 {
     private const double Width = 900, LeftMargin = 80, RightMargin = 24, ColourBarWidth = 92, AxisDepth = 56, LineHeight = 18, LetterWidth = 7.2;
@@ -37,11 +36,13 @@ internal sealed class ChartBuilder
 
     private double TitleWidth => panelWidth + 30;
 
-    public GenericChart Build()
+    /// <summary>Where a depth in pixels below the legend lies, as a share of the panels' height.</summary>
+    public double BelowLegend(double depth) => -(axisHeight + LegendHeight() + depth) / plotHeight;
+
+    public ChartParts Build()
     {
-        var layout = new Layout();
-        List<Settings> traces = [], shapes = [];
-        List<object> titles = [];
+        var layout = new Settings();
+        List<Settings> traces = [], shapes = [], titles = [];
         foreach (var (index, panel) in panels.Index())
         {
             string suffix = index == 0 ? "" : $"{index + 1}", x = "x" + suffix, y = "y" + suffix;
@@ -50,20 +51,20 @@ internal sealed class ChartBuilder
             double[] up = [Fraction(top - panelHeight, plotHeight), Fraction(top, plotHeight)];
             Settings xAxis = WithCategories(AxisSettings(panel.X, y, across, TitleWidth), panel);
             Settings yAxis = AxisSettings(panel.Y, x, up, panelHeight + 30);
-            layout.SetProperty("xaxis" + suffix, WithCellNames(xAxis, panel.Map?.Texts?.Columns, width: 200));
-            layout.SetProperty("yaxis" + suffix, WithCellNames(yAxis, panel.Map?.Texts?.Rows, width: 50));
-            titles.Add(new
+            layout["xaxis" + suffix] = WithCellNames(xAxis, panel.Map?.Texts?.Columns, width: 200);
+            layout["yaxis" + suffix] = WithCellNames(yAxis, panel.Map?.Texts?.Rows, width: 50);
+            titles.Add(new()
             {
-                text = Label(panel.Title, TitleWidth),
-                xref = "paper",
-                yref = "paper",
-                x = across.Average(),
-                y = up[1],
-                xanchor = "center",
-                yanchor = "bottom",
-                yshift = 6,
-                showarrow = false,
-                font = new { size = 14 },
+                ["text"] = Label(panel.Title, TitleWidth),
+                ["xref"] = "paper",
+                ["yref"] = "paper",
+                ["x"] = across.Average(),
+                ["y"] = up[1],
+                ["xanchor"] = "center",
+                ["yanchor"] = "bottom",
+                ["yshift"] = 6,
+                ["showarrow"] = false,
+                ["font"] = new { size = 14 },
             });
 
             List<Settings> drawn = panel.Map is { } map ? [WithColourBar(Traces.Map(map), map, across, up)] : [];
@@ -81,27 +82,15 @@ internal sealed class ChartBuilder
         }
 
         double bottom = axisHeight + LegendHeight();
-        layout.SetProperty("height", (int)(titleHeight + plotHeight + bottom));
-        layout.SetProperty("margin", new { l = LeftMargin, r = rightMargin, t = titleHeight, b = bottom });
-        layout.SetProperty("font", new { family = "Arial, Helvetica, sans-serif", size = 12, color = "#222" });
-        layout.SetProperty("showlegend", names.Count > 0);
-        layout.SetProperty("legend", new { orientation = "h", traceorder = "normal", x = 0.5, xanchor = "center", y = -(axisHeight + 2) / plotHeight, yanchor = "top", itemwidth = 40 });
-        layout.SetProperty("hoverlabel", new { namelength = -1 });
-        layout.SetProperty("barmode", "group");
-        layout.SetProperty("annotations", titles);
-        layout.SetProperty("shapes", shapes);
-        return GenericChart.setLayout(layout, GenericChart.ofTraceObjects(false, Microsoft.FSharp.Collections.ListModule.OfSeq(traces.Select(ToTrace))));
-    }
-
-    private static Trace ToTrace(Settings settings)
-    {
-        var trace = new Trace2D((string)settings["type"]!);
-        foreach (var (key, value) in settings.Where(setting => setting.Key != "type"))
-        {
-            trace.SetProperty(key, value);
-        }
-
-        return trace;
+        layout["height"] = (int)(titleHeight + plotHeight + bottom);
+        layout["margin"] = new Settings { ["l"] = LeftMargin, ["r"] = rightMargin, ["t"] = titleHeight, ["b"] = bottom };
+        layout["font"] = new { family = "Arial, Helvetica, sans-serif", size = 12, color = "#222" };
+        layout["showlegend"] = names.Count > 0;
+        layout["legend"] = new { orientation = "h", traceorder = "normal", x = 0.5, xanchor = "center", y = -(axisHeight + 2) / plotHeight, yanchor = "top", itemwidth = 40 };
+        layout["hoverlabel"] = new { namelength = -1 };
+        layout["barmode"] = "group";
+        layout["meta"] = new Settings { ["biasnb"] = 1, ["columns"] = columns };
+        return new ChartParts(traces, shapes, titles, layout);
     }
 
     private Settings Named(Settings settings, Layer layer)

@@ -12,12 +12,15 @@ public sealed partial class Figure
 {
     private const int MaxMapValues = 1_000_000;
     private readonly int columns = 1;
-    private Panel[] panels;
+
+    // The panels at each position of the sliders. Without a slider there is one frame.
+    private Panel[][] frames;
+    private Setting[] settings = [];
 
     /// <summary>Starts an empty figure with a title and the labels of its axes.</summary>
-    public Figure(string title, string x = "", string y = "") => panels = [new(title ?? "", new(x ?? ""), new(y ?? ""), [])];
+    public Figure(string title, string x = "", string y = "") => frames = [[new(title ?? "", new(x ?? ""), new(y ?? ""), [])]];
 
-    private Figure(int columns, Panel[] panels) => (this.columns, this.panels) = (columns, panels);
+    private Figure(int columns, Panel[][] frames) => (this.columns, this.frames) = (columns, frames);
 
     /// <summary>
     /// A heat map whose rows run along y. The colours diverge about zero if the values have both signs, or out to ±<paramref name="limit"/>
@@ -54,8 +57,11 @@ public sealed partial class Figure
     public static Figure Panels(int columns, params IEnumerable<Figure> figures)
     {
         Require.Between(columns, 1, 4);
-        Panel[] panels = [.. figures.SelectMany(figure => figure.panels)];
-        return panels.Length > 0 ? new(Math.Min(columns, panels.Length), panels) : throw Require.Error($"Panels needs at least one figure.");
+        Figure[] given = [.. figures];
+        Require.That(given.Length > 0, $"Panels needs at least one figure.");
+        Require.That(given.All(figure => figure.settings.Length == 0), $"A panel cannot have a slider of its own. Call Figure.Panels inside the slider's function.");
+        Panel[] panels = [.. given.SelectMany(figure => figure.frames[0])];
+        return new(Math.Min(columns, panels.Length), [panels]);
     }
 
     /// <summary>Makes the x axis logarithmic.</summary>
@@ -71,14 +77,26 @@ public sealed partial class Figure
     public Figure YRange(double from, double to) => Change(panel => panel with { Y = Checked(panel.Y with { Range = (from, to) }) });
 
     /// <summary>The Plotly.NET chart, to restyle or to save.</summary>
-    public GenericChart ToChart() => new ChartBuilder(columns, panels).Build();
+    public GenericChart ToChart()
+    {
+        if (settings.Length == 0)
+        {
+            return new ChartBuilder(columns, frames[0]).Build().ToChart();
+        }
+
+        ChartBuilder[] builders = [.. StillAxes.Of(frames).Select(frame => new ChartBuilder(columns, frame))];
+        var joined = new SliderChart(settings, builders.Select(builder => builder.Build()));
+        return joined.Build(builders[FirstFrame].BelowLegend).ToChart();
+    }
 
     /// <summary>The title, or the panels' titles.</summary>
-    public override string ToString() => "Figure: " + string.Join("; ", panels.Select(panel => panel.Title));
+    public override string ToString() => "Figure: " + string.Join("; ", frames[FirstFrame].Select(panel => panel.Title));
+
+    private int FirstFrame => settings.Aggregate(0, (frame, setting) => (frame * setting.Values.Length) + setting.Start);
 
     private Figure Change(Func<Panel, Panel> change)
     {
-        panels = [.. panels.Select(change)];
+        frames = [.. frames.Select(panels => panels.Select(change).ToArray())];
         return this;
     }
 

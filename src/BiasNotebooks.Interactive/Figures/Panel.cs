@@ -27,8 +27,13 @@ internal sealed record HeatMap(string Label, Matrix<double> Values, double[] X, 
     /// <summary>For a map of a few named cells: what is written in and beside them.</summary>
     public CellTexts? Texts { get; init; }
 
+    /// <summary>The least and the greatest value that the colours must cover.</summary>
+    public (double Low, double High) Range { get; init; } = (Finite(Values).Min(), Finite(Values).Max());
+
     /// <summary>The largest magnitude on the colour bar.</summary>
-    public double Extent => Limit ?? Text.Round(Values.Enumerate().Where(double.IsFinite).DefaultIfEmpty().Max(Math.Abs), 5);
+    public double Extent => Limit ?? Text.Round(Math.Max(-Range.Low, Range.High), 5);
+
+    private static IEnumerable<double> Finite(Matrix<double> values) => values.Enumerate().Where(double.IsFinite).DefaultIfEmpty();
 }
 
 /// <summary>The names of a map's columns and rows, and the text of each cell, row by row.</summary>

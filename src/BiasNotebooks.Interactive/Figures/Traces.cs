@@ -60,7 +60,6 @@ internal static class Traces
 
     public static Settings Map(HeatMap map)
     {
-        double[] finite = [.. map.Values.Enumerate().Where(double.IsFinite)];
         var trace = new Settings
         {
             ["type"] = "heatmap",
@@ -69,8 +68,10 @@ internal static class Traces
             ["y"] = Round(map.Y),
             ["z"] = Round(map.Values.ToRowMajorArray()).Chunk(Math.Max(1, map.X.Length)).ToArray(),
             ["colorscale"] = "Viridis",
+            ["zmin"] = Text.Round(map.Range.Low, 9),
+            ["zmax"] = Text.Round(map.Range.High, 9),
         };
-        if (map.Limit is not null || (finite.Any(v => v < 0) && finite.Any(v => v > 0)))
+        if (map.Limit is not null || map.Range is ( < 0, > 0))
         {
             (trace["zmin"], trace["zmax"]) = (-map.Extent, map.Extent);
             trace["colorscale"] = Diverging.Select((colour, i) => new object[] { i / (Diverging.Length - 1.0), colour }).ToArray();

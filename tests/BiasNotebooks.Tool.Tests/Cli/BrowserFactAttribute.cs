@@ -1,4 +1,4 @@
-using BiasNotebooks.Cli.Browsers;
+using BiasNotebooks.Interactive;
 
 namespace BiasNotebooks.Tool.Tests.Cli;
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
-using BiasNotebooks.Cli.Browsers;
 using BiasNotebooks.Cli.Notebooks;
+using BiasNotebooks.Interactive;
 using PuppeteerSharp;
 
 namespace BiasNotebooks.Tool.Tests.Cli;

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using BiasNotebooks.Cli.Browsers;
+using BiasNotebooks.Interactive;
 using BiasNotebooks.Tool.Tests.Cli;
 using PuppeteerSharp;
 using static BiasNotebooks.Tool.Tests.Departures.CorrectRun;

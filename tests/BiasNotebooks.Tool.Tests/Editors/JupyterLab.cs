@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
-using BiasNotebooks.Cli.Browsers;
+using BiasNotebooks.Interactive;
 using PuppeteerSharp;
 
 namespace BiasNotebooks.Tool.Tests.Editors;

@@ -1,35 +1,71 @@
 // Typesets formulas and draws charts, then marks the page as ready.
-(async () => {
-  // Without KaTeX (linked, and no network) formulas stay readable as TeX.
-  if (window.katex) {
-    const macros = {};
-    for (const element of document.querySelectorAll(".math")) {
-      const tex = element.textContent;
+"use strict";
+
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+function addCopyButtons() {
+  for (const code of all("main pre > code")) {
+    const button = make("button", { className: "copy", type: "button", title: "Copy the code" }, "Copy");
+    button.onclick = async () => {
       try {
-        katex.render(tex, element, { displayMode: element.classList.contains("display"), strict: "ignore", macros, globalGroup: true });
-      } catch (error) {
-        element.textContent = tex;
-        element.title = error.message;
-        element.classList.add("error");
-        console.error(error.message);
+        await navigator.clipboard.writeText(code.textContent);
+      } catch {
+        // The clipboard needs a secure page, and the reader's permission.
+        getSelection().selectAllChildren(code);
+        document.execCommand("copy");
       }
-    }
+      button.textContent = "Copied";
+      setTimeout(() => button.textContent = "Copy", 1500);
+    };
+    const frame = make("div", { className: "listing" });
+    code.parentElement.replaceWith(frame);
+    frame.append(code.parentElement, button);
   }
+}
 
-  for (const element of document.querySelectorAll("div.chart:has(> script)")) {
-    try {
-      const figure = JSON.parse(element.firstElementChild.textContent);
-      const layout = { ...figure.layout, autosize: true, modebar: { orientation: "v" } };
-      delete layout.width;
-      element.classList.toggle("panels", "xaxis2" in layout);
-      const config = { ...figure.config, responsive: true, displaylogo: false };
-      await Plotly.newPlot(element, { data: figure.data, layout, config, frames: figure.frames });
-    } catch (error) {
-      element.textContent = `This chart could not be drawn: ${error.message}`;
-      console.error(error.message);
-    }
-    await new Promise(resume => setTimeout(resume)); // lets the reader scroll meanwhile
+// A keyboard can scroll only what it can focus.
+function letKeyboardScroll() {
+  for (const box of all("pre, table, .output, .math")) {
+    if (box.scrollWidth > box.clientWidth + 1) box.tabIndex = 0;
   }
+}
 
+function revealTarget() {
+  const target = document.querySelector(":target");
+  for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  target?.scrollIntoView();
+}
+
+function unfoldForPrint() {
+  const folded = all("main details:not([open], .recorded)");
+  folded.forEach(fold => fold.open = true);
+  addEventListener("afterprint", () => folded.forEach(fold => fold.open = false), { once: true });
+}
+
+addEventListener("DOMContentLoaded", async () => {
+  const wide = matchMedia("(min-width: 72rem)");
+  wide.onchange = () => all(".contents > details").forEach(contents => contents.open = wide.matches);
+  wide.onchange();
+
+  typesetFormulas();
+  addCopyButtons();
+  startSearch();
+  startFilters();
+  const charts = prepareCharts();
+  revealTarget();
+  addEventListener("hashchange", revealTarget);
+  addEventListener("beforeprint", unfoldForPrint);
+  addEventListener("resize", letKeyboardScroll);
+  document.addEventListener("toggle", letKeyboardScroll, true);
+
+  await drawCharts(charts);
+  await document.fonts.ready;
+  letKeyboardScroll();
   document.documentElement.dataset.ready = "true";
-})();
+});

@@ -1,9 +1,9 @@
 using BiasNotebooks.Data;
 using PuppeteerSharp;
 
-namespace BiasNotebooks.Cli.Browsers;
+namespace BiasNotebooks.Interactive;
 
-/// <summary>Finds and starts an installed Chromium, Chrome or Edge. The tool never downloads a browser.</summary>
+/// <summary>Finds and starts an installed Chromium, Chrome or Edge. No browser is ever downloaded.</summary>
 internal static class Chromium
 {
     private const string Setting = "BIASNB_BROWSER";
@@ -12,10 +12,10 @@ internal static class Chromium
     {
         if (Environment.GetEnvironmentVariable(Setting) is { Length: > 0 } chosen)
         {
-            return File.Exists(chosen) ? chosen : Executables.OnPath(chosen) ?? throw new InputException($"{Setting} names {chosen}, but there is no such program.");
+            return File.Exists(chosen) ? chosen : Programs.OnPath(chosen) ?? throw new InputException($"{Setting} names {chosen}, but there is no such program.");
         }
 
-        return Executables.OnPath("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "microsoft-edge", "msedge")
+        return Programs.OnPath("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "microsoft-edge", "msedge")
             ?? UsualPlaces().FirstOrDefault(File.Exists);
     }
 

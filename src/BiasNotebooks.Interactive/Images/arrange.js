@@ -1,0 +1,117 @@
+// Fits a chart that ChartBuilder made to a setting of its sliders, and to a width. Other charts pass through unchanged.
+
+const isOurs = figure => figure.layout?.meta?.biasnb === 1;
+const slidersOf = figure => isOurs(figure) ? figure.layout.sliders ?? [] : [];
+
+// A copy of the chart with its sliders at the given steps, or where they start, and then taken away.
+function withoutSliders(figure, positions, { captioned = false } = {}) {
+  const copy = structuredClone(figure), layout = copy.layout ??= {};
+  const sliders = slidersOf(copy);
+  if (sliders.length === 0) return copy;
+
+  const steps = sliders.map((slider, i) => slider.steps[positions?.[i] ?? slider.active]);
+  for (const [ofTraces, ofLayout, indices] of steps.map(step => step.args)) {
+    for (const [key, values] of Object.entries(ofTraces)) {
+      indices.forEach((trace, i) => copy.data[trace][key] = values[i] ?? undefined);
+    }
+    for (const [path, value] of Object.entries(ofLayout)) {
+      const [, list, index, key] = path.match(/^(\w+)\[(\d+)\]\.(\w+)$/);
+      layout[list][index][key] = value;
+    }
+  }
+  copy.data = copy.data.filter(trace => trace.visible !== false);
+  layout.annotations = layout.annotations.filter(title => title.visible !== false);
+  layout.height -= layout.meta.slidersHeight;
+  layout.margin.b -= layout.meta.slidersHeight;
+  delete layout.sliders;
+  if (captioned) {
+    const text = sliders.map((slider, i) => slider.currentvalue.prefix + steps[i].label).join(", ");
+    layout.title = { text, font: { size: 12 }, y: 1, yanchor: "top", pad: { t: 8 } };
+    layout.margin.t += 20;
+    layout.height += 20;
+  }
+  return copy;
+}
+
+function rewrap(text, width, letterWidth = 7.2) {
+  const lines = [""];
+  for (const word of text.split(/<br>| /)) {
+    const last = lines.length - 1;
+    if (lines[last] && (lines[last].length + 1 + word.length) * letterWidth > width) lines.push(word);
+    else lines[last] += lines[last] ? " " + word : word;
+  }
+  return lines;
+}
+
+// Changes a chart to fit a width. Panels take fewer columns where they would be cramped, and the legend goes below them all.
+function arrange(figure, width) {
+  const layout = figure.layout;
+  layout.height ??= 450;
+  if (!isOurs(figure) || width >= 860) return figure;
+
+  const titles = layout.annotations, lineHeight = 18;
+  const barWidth = figure.data.some(trace => trace.colorbar) ? 70 : 0;
+  const hasNamedRows = Object.keys(layout).some(key => key.startsWith("yaxis") && layout[key].ticktext);
+  const left = hasNamedRows ? 84 : 62, right = 14 + barWidth;
+  const roomFor = Math.floor(width / (left + right + 165));
+  const columns = roomFor >= layout.meta.columns ? layout.meta.columns : roomFor > 1 && titles.length % 2 === 0 ? 2 : 1;
+  const rows = Math.ceil(titles.length / columns);
+  const panelWidth = width / columns - left - right, panelHeight = Math.min(300, Math.max(190, 0.6 * panelWidth));
+  const suffixes = titles.map((_, i) => i === 0 ? "" : i + 1);
+
+  const fit = (label, room) => {
+    const lines = rewrap(label.text, room);
+    label.text = lines.join("<br>");
+    return lines.length;
+  };
+  const above = 14 + lineHeight * Math.max(...titles.map(title => fit(title, panelWidth + 28)));
+  const below = 36 + Math.max(...suffixes.map(suffix => {
+    const axis = layout["xaxis" + suffix];
+    fit(layout["yaxis" + suffix].title, panelHeight + 30);
+    return lineHeight * fit(axis.title, panelWidth + 28) + fitCategories(axis, panelWidth);
+  }));
+
+  const plotWidth = width - left - right, plotHeight = rows * panelHeight + (rows - 1) * (above + below);
+  const share = (part, whole) => Math.min(1, Math.max(0, part / whole));
+  suffixes.forEach((suffix, i) => {
+    const start = i % columns * width / columns, top = plotHeight - Math.floor(i / columns) * (panelHeight + above + below);
+    const across = [share(start, plotWidth), share(start + panelWidth, plotWidth)];
+    const up = [share(top - panelHeight, plotHeight), share(top, plotHeight)];
+    layout["xaxis" + suffix].domain = across;
+    layout["yaxis" + suffix].domain = up;
+    Object.assign(titles[i], { x: (across[0] + across[1]) / 2, y: up[1] });
+    for (const map of figure.data.filter(trace => trace.colorbar && trace.xaxis === "x" + suffix)) {
+      Object.assign(map.colorbar, { x: across[1], y: (up[0] + up[1]) / 2, len: up[1] - up[0] });
+    }
+  });
+
+  const bottom = below + fitLegend(figure, width);
+  layout.margin = { l: left, r: right, t: above + (layout.title ? 20 : 0), b: bottom };
+  layout.height = Math.ceil(layout.margin.t + plotHeight + bottom);
+  return figure;
+}
+
+// Keeps the names of categories level if their words fit, and otherwise turns them upright. Returns the extra depth that they need.
+function fitCategories(axis, width) {
+  if (!axis.ticktext) return 0;
+  const room = width / axis.ticktext.length, letterWidth = 6.4;
+  const level = axis.ticktext.every(name => name.split(/<br>| /).every(word => word.length * letterWidth <= room));
+  const names = axis.ticktext.map(name => rewrap(name, level ? room : room < 30 ? Infinity : 130, letterWidth));
+  axis.ticktext = names.map(lines => lines.join("<br>"));
+  axis.tickangle = level ? 0 : -90;
+  return Math.max(...names.map(lines => level ? 16 * (lines.length - 1) : 5.8 * Math.max(...lines.map(line => line.length))));
+}
+
+// Plotly sets a legend in one row if it fits, and otherwise in columns as wide as the widest entry. Returns its height.
+function fitLegend({ data, layout }, width) {
+  const entries = [...data, ...layout.shapes].filter(entry => entry.showlegend && entry.visible !== false);
+  if (entries.length === 0) return 0;
+  const names = entries.map(entry => rewrap(entry.name, width - 90, 6.2));
+  entries.forEach((entry, i) => entry.name = names[i].join("<br>"));
+  const widths = names.map(lines => 56 + 6 * Math.max(...lines.map(line => line.length)));
+  const room = width - 160;
+  const perRow = widths.reduce((a, b) => a + b) < room ? entries.length : Math.max(1, Math.floor(room / Math.max(...widths)));
+  const height = perRow > 1 ? 20 * Math.ceil(entries.length / perRow) : names.reduce((sum, lines) => sum + 5 + 16 * lines.length, 0);
+  Object.assign(layout.legend, { orientation: perRow > 1 ? "h" : "v", tracegroupgap: 0, xref: "container", yref: "container", y: 0, yanchor: "bottom" });
+  return height + 14;
+}
