@@ -29,6 +29,9 @@ internal sealed class HostProcess : IAsyncDisposable
         // By default the runtime profiles and recompiles much of the C# compiler, which a notebook uses only briefly.
         // Numerics pass the higher threshold (in hexadecimal) at once, and long loops are optimised while they run.
         start.Environment.TryAdd("DOTNET_TC_CallCountThreshold", "400");
+
+        // A collection stops every thread of a sweep, so let 64 MB (in hexadecimal) gather before each.
+        start.Environment.TryAdd("DOTNET_GCgen0size", "4000000");
         child = Process.Start(start)!;
         lastWords = LastWordsAsync(child.StandardError);
     }

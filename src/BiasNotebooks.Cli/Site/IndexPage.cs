@@ -16,7 +16,7 @@ internal sealed partial class IndexPage
         string html = PlainOpening;
         if (map.FrontPage is { } source)
         {
-            // The claims have no source file, so book.md links to the manual's list of differences, by this anchor.
+            // The claims have no source file, so book.md names their page by this anchor, on a page that also lists them.
             html = new MarkdownHtml(link => link.EndsWith("#all-claims", StringComparison.Ordinal) ? ClaimsAddress(pages) : map.Resolve(source, link))
                 .Render(File.ReadAllText(source));
         }

@@ -21,7 +21,22 @@ public sealed partial class Figure
         return WithSliders([Setting.Of(name, Doubles(stops), start)], stops.Select(draw));
     }
 
-    /// <summary>A figure with two sliders, as <see cref="Slider"/> makes one. It is drawn for every pair of values.</summary>
+    /// <inheritdoc cref="Slider{T}"/>
+    /// <remarks>This form lets a list of whole numbers serve a function of real ones.</remarks>
+    public static Figure Slider(string name, IEnumerable<double> values, Func<double, Figure> draw, double? start = null) =>
+        Slider<double>(name, values, draw, start);
+
+    /// <inheritdoc cref="Sliders{TFirst, TSecond}"/>
+    public static Figure Sliders(
+        string firstName,
+        IEnumerable<double> firstValues,
+        string secondName,
+        IEnumerable<double> secondValues,
+        Func<double, double, Figure> draw,
+        (double First, double Second)? start = null) =>
+        Sliders<double, double>(firstName, firstValues, secondName, secondValues, draw, start);
+
+    /// <summary>A figure with two sliders, as <see cref="Slider{T}"/> makes one. It is drawn for every pair of values.</summary>
     public static Figure Sliders<TFirst, TSecond>(
         string firstName,
         IEnumerable<TFirst> firstValues,

@@ -3,12 +3,13 @@ namespace BiasNotebooks.Interactive;
 /// <summary>The colours, dashes and markers of one figure. The colours are Okabe and Ito's, extended with Paul Tol's.</summary>
 internal sealed class Palette
 {
+    private const int FewColours = 4;
     private const string Grey = "#808080";
     private static readonly string[] Spare = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#332288", "#999933", "#882255", "#44AA99", "#664422"];
     private static readonly string[] Dashes = ["solid", "dot", "dashdot", "longdash", "longdashdot"];
     private static readonly string[] AskedDashes = ["dash", "2px,6px", "12px,3px,2px,3px,2px,3px"];
     private static readonly string[] ReferenceDashes = ["dash", "dot", "dashdot", "solid", "longdash"];
-    private static readonly string[] Symbols = ["circle", "square-open", "diamond", "triangle-up-open", "x", "star"];
+    private static readonly string[] Symbols = ["circle", "square-open", "diamond", "triangle-up-open", "x", "star", "triangle-down", "circle-open", "square"];
     private static readonly string[] Patterns = ["", "/", ".", "x", "-"];
 
     private static readonly Dictionary<string, string> Known = new(StringComparer.OrdinalIgnoreCase)
@@ -25,13 +26,13 @@ internal sealed class Palette
         ["Anchor channel"] = "#882255",
         ["Strong constraint"] = "#CC6677",
         ["Weak constraint"] = "#332288",
-        ["Weak constraint + VarBC"] = "#44AA99",
-        ["Control"] = "#999933",
-        ["Blind EAKF"] = "#CC3311",
+        ["Weak constraint + VarBC"] = "#999933",
+        ["Control"] = "#009E73",
+        ["Blind EAKF"] = "#882255",
         ["Observation bias estimated"] = "#33BBEE",
-        ["Model bias estimated"] = "#DDAA33",
-        ["Both estimated"] = "#004488",
-        ["Augmented EAKF"] = "#004488",
+        ["Model bias estimated"] = "#332288",
+        ["Both estimated"] = "#E69F00",
+        ["Augmented EAKF"] = "#E69F00",
         ["EAKF"] = "#AA4499",
         ["LETKF"] = "#EE7733",
         ["Hybrid"] = "#117733",
@@ -64,7 +65,13 @@ internal sealed class Palette
         ? Variant(ReferenceDashes, layer, other => other.Kind is LayerKind.Level or LayerKind.Mark)
         : Variant(layer.Dashed ? AskedDashes : Dashes, layer, other => other.Dashed == layer.Dashed && other.Kind is LayerKind.Line or LayerKind.Curve or LayerKind.Histogram);
 
-    public string Symbol(Layer layer) => Variant(Symbols, layer, other => other.Kind is LayerKind.Points or LayerKind.Curve);
+    /// <summary>Beyond a few series, colour alone cannot tell them apart, so each gets a marker of its own.</summary>
+    public string Symbol(Layer layer)
+    {
+        static bool IsMarked(Layer other) => other.Kind is LayerKind.Points or LayerKind.Curve;
+        List<string> marked = [.. layers.Where(IsMarked).Select(other => other.Name).Distinct()];
+        return colours.Count > FewColours && IsMarked(layer) ? Symbols[marked.IndexOf(layer.Name) % Symbols.Length] : Variant(Symbols, layer, IsMarked);
+    }
 
     public string Pattern(Layer layer) => Variant(Patterns, layer, other => other.Kind == LayerKind.Bars);
 
@@ -78,7 +85,7 @@ internal sealed class Palette
 
     private static string Stem(string name) => name.Split([", ", " ("], StringSplitOptions.None)[0].Trim();
 
-    private static byte[] Channels(string colour) => Convert.FromHexString(colour[1..]);
+    public static byte[] Channels(string colour) => Convert.FromHexString(colour[1..]);
 
     private static bool Alike(string a, string b) => Channels(a).Zip(Channels(b), (p, q) => (p - q) * (p - q)).Sum() < 72 * 72;
 }

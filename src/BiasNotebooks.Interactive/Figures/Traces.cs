@@ -73,8 +73,11 @@ internal static class Traces
         };
         if (map.Limit is not null || map.Range is ( < 0, > 0))
         {
-            (trace["zmin"], trace["zmax"]) = (-map.Extent, map.Extent);
-            trace["colorscale"] = Diverging.Select((colour, i) => new object[] { i / (Diverging.Length - 1.0), colour }).ToArray();
+            // A side that the values hardly enter is cut short, so that the bar shows no sea at −27 °C.
+            double End(double reached) => Math.Abs(reached) < map.Extent / 3 ? Text.Round(reached, 5) : Math.Sign(reached) * map.Extent;
+            var (low, high) = map.Limit is null ? (End(map.Range.Low), End(map.Range.High)) : (-map.Extent, map.Extent);
+            (trace["zmin"], trace["zmax"]) = (low, high);
+            trace["colorscale"] = DivergingScale(low / map.Extent, high / map.Extent);
         }
 
         if (map.Texts is { } texts)
@@ -86,6 +89,22 @@ internal static class Traces
         }
 
         return trace;
+    }
+
+    /// <summary>The part from low to high of the diverging colours, which run from −1 to 1.</summary>
+    private static object[][] DivergingScale(double low, double high)
+    {
+        int steps = Diverging.Length / 2;
+        string ColourAt(double value)
+        {
+            double place = (value + 1) * steps;
+            int below = Math.Min((int)place, Diverging.Length - 2);
+            byte Blend(byte from, byte to) => (byte)Math.Round(from + ((to - from) * (place - below)));
+            return "#" + Convert.ToHexStringLower([.. Palette.Channels(Diverging[below]).Zip(Palette.Channels(Diverging[below + 1]), Blend)]);
+        }
+
+        IEnumerable<double> inner = Enumerable.Range(-steps, Diverging.Length).Select(step => (double)step / steps).Where(value => value > low && value < high);
+        return [.. inner.Prepend(low).Append(high).Select(value => new object[] { (value - low) / (high - low), ColourAt(value) })];
     }
 
     // One closed outline for each stretch without a gap.
