@@ -11,7 +11,7 @@ public sealed partial class Figure
     /// axes are fixed wide enough for them all. Every value must give the same panels, with the same kinds of series.
     /// </summary>
     /// <param name="name">The slider's label.</param>
-    /// <param name="values">The values at which it stops.</param>
+    /// <param name="values">The values at which it stops. For a function of a real number, write at least one with a decimal point.</param>
     /// <param name="draw">Makes the figure for one value.</param>
     /// <param name="start">The value shown at first, or the nearest to it. The default is the first.</param>
     public static Figure Slider<T>(string name, IEnumerable<T> values, Func<T, Figure> draw, double? start = null)
@@ -20,21 +20,6 @@ public sealed partial class Figure
         T[] stops = [.. values];
         return WithSliders([Setting.Of(name, Doubles(stops), start)], stops.Select(draw));
     }
-
-    /// <inheritdoc cref="Slider{T}"/>
-    /// <remarks>This form lets a list of whole numbers serve a function of real ones.</remarks>
-    public static Figure Slider(string name, IEnumerable<double> values, Func<double, Figure> draw, double? start = null) =>
-        Slider<double>(name, values, draw, start);
-
-    /// <inheritdoc cref="Sliders{TFirst, TSecond}"/>
-    public static Figure Sliders(
-        string firstName,
-        IEnumerable<double> firstValues,
-        string secondName,
-        IEnumerable<double> secondValues,
-        Func<double, double, Figure> draw,
-        (double First, double Second)? start = null) =>
-        Sliders<double, double>(firstName, firstValues, secondName, secondValues, draw, start);
 
     /// <summary>A figure with two sliders, as <see cref="Slider{T}"/> makes one. It is drawn for every pair of values.</summary>
     public static Figure Sliders<TFirst, TSecond>(

@@ -85,7 +85,9 @@ function arrange(figure, width) {
     }
   });
 
-  const bottom = below + fitLegend(figure, width);
+  const bottom = below + fitLegend(figure, width, plotWidth);
+  layout.legend.y = -below / plotHeight;
+  if (layout.legend.orientation === "v") Object.assign(layout.legend, { x: (16 - left) / plotWidth, xanchor: "left" });
   layout.margin = { l: left, r: right, t: above + (layout.title ? 20 : 0), b: bottom };
   layout.height = Math.ceil(layout.margin.t + plotHeight + bottom);
   return figure;
@@ -103,15 +105,15 @@ function fitCategories(axis, width) {
 }
 
 // Plotly sets a legend in one row if it fits, and otherwise in columns as wide as the widest entry. Returns its height.
-function fitLegend({ data, layout }, width) {
+function fitLegend({ data, layout }, width, plotWidth) {
   const entries = [...data, ...layout.shapes].filter(entry => entry.showlegend && entry.visible !== false);
   if (entries.length === 0) return 0;
   const names = entries.map(entry => rewrap(entry.name, width - 90, 6.2));
   entries.forEach((entry, i) => entry.name = names[i].join("<br>"));
   const widths = names.map(lines => 56 + 6 * Math.max(...lines.map(line => line.length)));
-  const room = width - 160;
+  const room = plotWidth - 10;
   const perRow = widths.reduce((a, b) => a + b) < room ? entries.length : Math.max(1, Math.floor(room / Math.max(...widths)));
   const height = perRow > 1 ? 20 * Math.ceil(entries.length / perRow) : names.reduce((sum, lines) => sum + 5 + 16 * lines.length, 0);
-  Object.assign(layout.legend, { orientation: perRow > 1 ? "h" : "v", tracegroupgap: 0, xref: "container", yref: "container", y: 0, yanchor: "bottom" });
+  Object.assign(layout.legend, { orientation: perRow > 1 ? "h" : "v", tracegroupgap: 0 });
   return height + 14;
 }

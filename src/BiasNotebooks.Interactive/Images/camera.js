@@ -72,7 +72,7 @@ function commonestColours(pixels) {
     const colour = [pixel & 255, pixel >> 8 & 255, pixel >> 16 & 255];
     const distances = palette.map(other => Math.hypot(other[0] - colour[0], other[1] - colour[1], other[2] - colour[2]));
     const least = Math.min(...distances);
-    indexOf.set(pixel, least > 10 && palette.length < 256 ? palette.push(colour) - 1 : distances.indexOf(least));
+    indexOf.set(pixel, least > 5 && palette.length < 256 ? palette.push(colour) - 1 : distances.indexOf(least));
   }
   return { palette, indexOf };
 }
