@@ -27,7 +27,7 @@ jobs:
           BIASNB_BROWSER: google-chrome
       - uses: actions/upload-pages-artifact@v4
         with:
-          path: site
+          path: artifacts/book
 
   publish:
     needs: check

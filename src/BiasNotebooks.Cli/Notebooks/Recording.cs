@@ -18,17 +18,24 @@ internal static class Recording
         }
     }
 
-    /// <summary>
-    /// The numbers of the cells whose recorded outputs came from other code than theirs and that above them.
-    /// A cell that an editor has run since then holds no recording, so it is not stale.
-    /// </summary>
-    public static IReadOnlyList<int> StaleCells(NotebookFile notebook)
+    /// <summary>Whether the outputs are a recording. Once an editor has run a cell, they no longer are.</summary>
+    public static bool IsIn(NotebookFile notebook)
     {
-        bool isRecorded = notebook.Cells.Any(cell => StampOf(cell) is not null);
-        bool IsStale(Cell cell, string code) => StampOf(cell) is { } stamp
-            ? stamp.Text("code") != code && stamp.Text("outputs") == OutputsOf(cell)
-            : isRecorded && cell.Json.Number("execution_count") is null;
-        return [.. CodeSoFar(notebook).Where(each => IsStale(each.Cell, each.Code)).Select(each => each.Cell.Number)];
+        Cell[] stamped = [.. notebook.Cells.Where(cell => StampOf(cell) is not null)];
+        return stamped.Length > 0 && stamped.All(cell => StampOf(cell).Text("outputs") == OutputsOf(cell));
+    }
+
+    /// <summary>The numbers of a recording's cells whose code, or that above them, is not what was run.</summary>
+    public static IReadOnlyList<int> StaleCells(NotebookFile notebook) => !IsIn(notebook) ? [] :
+        [.. CodeSoFar(notebook).Where(each => StampOf(each.Cell).Text("code") != each.Code).Select(each => each.Cell.Number)];
+
+    /// <summary>Gives a cell that has taken another's outputs its stamp too.</summary>
+    public static void CopyStamp(Cell from, Cell to)
+    {
+        if (StampOf(from) is { } stamp)
+        {
+            to.Json.EnsureMetadata()[Key] = stamp.DeepClone();
+        }
     }
 
     private static JsonNode? StampOf(Cell cell) =>

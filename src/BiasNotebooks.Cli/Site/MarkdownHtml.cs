@@ -36,6 +36,7 @@ internal sealed partial class MarkdownHtml(Func<string, string?> resolve)
     {
         var maths = new MathText(markdown);
         string html = Markup().Replace(Markdown.ToHtml(maths.Markdown, Pipeline), Admit);
+        html = TableCell().Replace(html, cell => cell.Value.Replace(@"\|", "|", StringComparison.Ordinal)); // as GitHub does, in code too
         html = Fence().Replace(maths.Typeset(html), fence => fence.Groups["language"].Value.ToUpperInvariant() switch
         {
             "CSHARP" or "CS" or "C#" => CSharpHtml.Render(WebUtility.HtmlDecode(fence.Groups["code"].Value)),
@@ -121,6 +122,9 @@ internal sealed partial class MarkdownHtml(Func<string, string?> resolve)
 
     [GeneratedRegex(@"<h(?<level>[1-6])>(?<content>(?s:.*?))</h\k<level>>")]
     private static partial Regex HeadingElement();
+
+    [GeneratedRegex(@"<t[dh]\b.*?</t[dh]>")]
+    private static partial Regex TableCell();
 
     [GeneratedRegex("<p>((?s:.*?))</p>")]
     private static partial Regex Paragraph();

@@ -75,6 +75,7 @@ internal static class TidyVerb
                 unused.Remove(before);
                 cell.Json["execution_count"] = before.Json["execution_count"]?.DeepClone();
                 cell.Json["outputs"] = new JsonArray([.. before.Outputs.Select(output => output.DeepClone())]);
+                Recording.CopyStamp(before, cell);
             }
         }
 

@@ -14,6 +14,7 @@ public sealed class MarkdownTests
     [InlineData("> $$\n> a\n> $$", "math display\">a<")]
     [InlineData("| h |\n|---|\n| $|x|$ |", "<td><span class=\"math\">|x|</span></td>")]
     [InlineData("<details><summary>$a<b$</summary></details>", "<details><summary><span class=\"math\">a&lt;b<")]
+    [InlineData("| h |\n|---|\n| `a\\|b` $\\|x\\|$ |", "<code>a|b</code> <span class=\"math\">\\|x\\|<")]
     [InlineData("```math\nx^2\n```", "math display\">x^2")]
     [InlineData("```csharp\nvar s = $\"{a}$\";\n```", "<span class=\"keyword\">var</span>")]
     public void FormulasAndCodeAreFound(string markdown, string expected) => Assert.Contains(expected, Render(markdown));

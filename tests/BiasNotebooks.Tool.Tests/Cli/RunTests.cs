@@ -40,14 +40,14 @@ public sealed class RunTests(SampleRun sample)
             rows[1..],
             row => Assert.Matches("^francis,eq99,paper,.*,failed,derivation$", row),
             row => Assert.Matches("^francis,eq24,paper,.*,reproduced,derivation$", row));
-        Assert.Contains("href=\"03-good%20%231.html#claim-francis-eq24\"", sample.Files.Read("site/index.html"));
+        Assert.Contains("href=\"03-good%20%231.html#claim-francis-eq24\"", sample.Files.Read("site/claims.html"));
         Assert.Contains("id=\"claim-francis-eq24\"", sample.Files.Read("site/03-good #1.html"));
     }
 
     [Fact]
-    public void TheIndexCountsClaimsBySourceAndKind() => Assert.Contains(
+    public void ClaimsAreCountedBySourceAndKind() => Assert.Contains(
         "<tr><td>francis</td><td>1 reproduced, 1 failed</td><td></td><td></td><td></td></tr>",
-        sample.Files.Read("site/index.html"));
+        sample.Files.Read("site/claims.html"));
 
     [Fact]
     public void LinksLeadToPages()
@@ -60,7 +60,7 @@ public sealed class RunTests(SampleRun sample)
     }
 
     [Theory]
-    [InlineData("site/index.html")]
+    [InlineData("site/claims.html")]
     [InlineData("site/03-good #1.html")]
     public void UsersTextStaysText(string file)
     {

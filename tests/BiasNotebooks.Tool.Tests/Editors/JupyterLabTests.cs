@@ -18,7 +18,8 @@ public sealed class JupyterLabTests : IDisposable
     {
         await using (JupyterLab lab = await OpenAndRunAllAsync(withPlotly: false, "JupyterLab Light"))
         {
-            await lab.UntilAsync($"[...document.querySelectorAll('.jp-OutputArea iframe')].filter(frame => frame.contentDocument.querySelector('{Trace}')).length == 3");
+            await lab.UntilAsync($"[...document.querySelectorAll('.jp-OutputArea iframe')].filter(frame => frame.contentDocument.querySelector('{Trace}')).length == 4");
+            await MoveASliderAsync(lab, "[...document.querySelectorAll('.jp-OutputArea iframe')].at(-1).contentDocument.querySelector('.js-plotly-plot')");
 
             // The first exercise, done by changing the setting, which no claim was told about.
             await lab.RunAsync("""
@@ -59,9 +60,25 @@ public sealed class JupyterLabTests : IDisposable
     public async Task PythonsPlotlyDrawsTheChartsToo()
     {
         await using JupyterLab lab = await OpenAndRunAllAsync(withPlotly: true, "JupyterLab Dark");
-        await lab.UntilAsync($"[...document.querySelectorAll('.js-plotly-plot')].filter(chart => chart.querySelector('{Trace}')).length == 3");
+        await lab.UntilAsync($"[...document.querySelectorAll('.js-plotly-plot')].filter(chart => chart.querySelector('{Trace}')).length == 4");
+        await MoveASliderAsync(lab, "[...document.querySelectorAll('.js-plotly-plot')].at(-1)");
         await PhotographAsync(lab, "dark");
         Assert.Empty(await lab.Page.QuerySelectorAllAsync(".jp-OutputArea iframe"));
+    }
+
+    /// <summary>Makes notebook 1's model warm, by a click at the right end of the first slider. The analysis must turn warm too.</summary>
+    private static async Task MoveASliderAsync(JupyterLab lab, string chart)
+    {
+        string lastError = $"{chart}._fullData.findLast(trace => trace.visible === true).y.at(-1)";
+        await lab.UntilAsync($"{lastError} < -0.3");
+        await lab.Page.EvaluateFunctionAsync($$"""
+            () => {
+              const rail = {{chart}}.querySelector(".slider-rail-touch-rect"), box = rail.getBoundingClientRect();
+              const at = { bubbles: true, view: rail.ownerDocument.defaultView, clientX: box.right - 2, clientY: box.top + 5 };
+              ["mousedown", "mouseup"].forEach(type => rail.dispatchEvent(new MouseEvent(type, at)));
+            }
+            """);
+        await lab.UntilAsync($"{lastError} > 0.3");
     }
 
     private static async Task PhotographAsync(JupyterLab lab, string name)
