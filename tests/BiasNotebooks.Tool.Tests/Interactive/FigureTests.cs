@@ -78,7 +78,7 @@ public sealed class FigureTests
         JsonNode map = Data(Figure.Map("t", "x", "y", "c", values))[0];
         Assert.Equal([4, 5, -6], Numbers(map["z"]![1]));
         Assert.Equal((-6.0, 6.0), ((double)map["zmin"]!, (double)map["zmax"]!));
-        Assert.Null(Data(Figure.Map("t", "x", "y", "c", values.PointwiseAbs()))[0]["zmin"]);
+        Assert.Equal(1, (double)Data(Figure.Map("t", "x", "y", "c", values.PointwiseAbs()))[0]["zmin"]!);
         Assert.Equal(-2, (double)Data(Figure.Map("t", "x", "y", "c", values.PointwiseAbs(), xs: [1, 2, 3], ys: [0.5, 1], limit: 2))[0]["zmin"]!);
     }
 

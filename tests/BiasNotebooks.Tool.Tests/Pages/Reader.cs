@@ -11,7 +11,7 @@ internal sealed class Reader(IBrowser browser, IPage page) : IAsyncDisposable
     public const int Desktop = 1280, Phone = 390;
 
     private const string SeriousFaults = """
-        async () => (await axe.run({ exclude: [".chart svg", ".katex-html", "pre code span"] }, { resultTypes: ["violations"] })).violations
+        async () => (await axe.run({ exclude: [".chart svg", ".katex-html", "pre code span"] }, { resultTypes: ["violations"], preload: false })).violations
           .filter(fault => fault.impact === "serious" || fault.impact === "critical")
           .map(fault => `${fault.id} at ${fault.nodes[0].target}`)
         """;
