@@ -1,7 +1,7 @@
 // Draws each chart to suit its width, the theme and its sliders.
 
 const darkScreen = matchMedia("screen and (prefers-color-scheme: dark)"), touchScreen = matchMedia("(any-pointer: coarse), (max-width: 40rem)");
-const printWidth = 680;
+const printWidth = 900; // the print style shrinks it, so that panels stay side by side
 
 class Chart {
   constructor(element) {
@@ -92,14 +92,17 @@ function darken(data, layout) {
   }
 }
 
+// Any brighter, and the palette's dark blue would look like its light one.
+const leastLuminance = 0.38;
+
 // Raises a dark colour until it shows on a dark page, and keeps its hue. Black becomes white.
 function lighten(colour) {
   const hex = colour.length === 4 ? colour.replace(/\w/g, "$&$&") : colour;
   const [red, green, blue, opacity = 1] = hex[0] === "#" ? hex.match(/\w\w/g).map(pair => parseInt(pair, 16)) : hex.match(/[\d.]+/g).map(Number);
   const luminance = (0.299 * red + 0.587 * green + 0.114 * blue) / 255;
   const isGrey = red === green && green === blue;
-  const white = isGrey ? Math.max(0, 0.92 - 1.5 * luminance) : Math.max(0, (0.47 - luminance) / (1 - luminance));
-  const gain = isGrey ? 1 : Math.min(255 / Math.max(red, green, blue), Math.max(1, 0.47 / luminance), 1.5);
+  const white = isGrey ? Math.max(0, 0.92 - 1.5 * luminance) : Math.max(0, (leastLuminance - luminance) / (1 - luminance));
+  const gain = isGrey ? 1 : Math.min(255 / Math.max(red, green, blue), Math.max(1, leastLuminance / luminance), 1.5);
   const mix = Math.max(0, white - (gain - 1) * luminance);
   return `rgba(${[red, green, blue].map(part => Math.round(part * gain * (1 - mix) + 255 * mix))},${opacity})`;
 }
