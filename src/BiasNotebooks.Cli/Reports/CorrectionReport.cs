@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using BiasNotebooks.Cli.Site;
 using BiasNotebooks.Correction;
 using BiasNotebooks.Data;
 using BiasNotebooks.Interactive;
