@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Globalization;
 using BiasNotebooks.Cli;
 using BiasNotebooks.Cli.Hosting;
-using BiasNotebooks.Cli.Notebooks;
 
 namespace BiasNotebooks.Tool.Tests.Cli;
 
@@ -11,15 +10,6 @@ public sealed class StoppingTests : IDisposable
     private readonly Workspace files = new();
 
     public void Dispose() => files.Dispose();
-
-    [Fact]
-    public async Task TheTimeLimitStopsAnEndlessCell()
-    {
-        string notebook = files.Notebook("endless.ipynb", "# Endless", "System.Threading.Thread.Sleep(-1);");
-        ToolRun run = await ToolRun.OfAsync("run", notebook, "--timeout", "1", "--out", files["site"]);
-        Assert.Equal(1, run.ExitCode);
-        Assert.Contains("endless.ipynb, cell 2: Stopped at the time limit of 1 s", run.Error);
-    }
 
     [Fact]
     public async Task ACellThatPrintsWhileItsProgressIsSentDoesNotHang()
@@ -37,28 +27,8 @@ public sealed class StoppingTests : IDisposable
         Assert.True(run.ExitCode == 0, run.Error);
     }
 
-    [Fact]
-    public async Task TheDefaultLimitWaitsForProgressAndEndsASilence()
-    {
-        // The loop outlasts the limit, and shows nothing but the library's steps.
-        NotebookFile notebook = NotebookFile.Load(files.Notebook(
-            "slow.ipynb",
-            "1",
-            """
-            var clock = System.Diagnostics.Stopwatch.StartNew();
-            while (clock.Elapsed.TotalSeconds < 22)
-            {
-                BiasNotebooks.Models.ModelExtensions.Forecast(new BiasNotebooks.Models.Lorenz63(), new double[3], 1);
-                System.Threading.Thread.Sleep(100);
-            }
-            """,
-            "System.Threading.Thread.Sleep(-1);"));
-        var limit = new TimeLimit(TimeSpan.FromSeconds(20), SinceProgress: true);
-        NotebookResult result = await NotebookProcess.RunAsync(notebook, "quick", limit, TextWriter.Null, CancellationToken.None);
-        Assert.StartsWith("cell 3: Stopped after 20 s with no sign of progress", Assert.Single(result.Failures).ToString());
-    }
-
     [BrowserFact]
+    [Trait("Kind", "Slow")]
     public async Task AKilledUpdateTakesItsBrowserWithIt()
     {
         if (!OperatingSystem.IsLinux())

@@ -80,6 +80,7 @@ public sealed class SliderTests
     }
 
     [BrowserFact]
+    [Trait("Kind", "Slow")]
     public void AFigureIsSavedAtAColumnsWidth()
     {
         using var files = new Workspace();

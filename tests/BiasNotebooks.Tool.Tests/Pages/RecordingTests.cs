@@ -43,6 +43,7 @@ public sealed class RecordingTests : IDisposable
     }
 
     [Fact]
+    [Trait("Kind", "Slow")]
     public async Task AFreshRunShowsTheRecordedResultOnlyWhereItDiffers()
     {
         string edited = Primer.Replace("Column(1.5)", "Column(2.5)").Replace("In Python", "[2](#cell-12) [3](#cell-4)");
