@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
 using BiasNotebooks.Cli;
-using BiasNotebooks.Cli.Hosting;
 
 namespace BiasNotebooks.Tool.Tests.Cli;
 
