@@ -33,11 +33,19 @@ function withoutSliders(figure, positions, { captioned = false } = {}) {
   return copy;
 }
 
-function rewrap(text, width, letterWidth = 7.2) {
+// A function that gives the width of a line of text. It measures, because a system without Arial may put a much wider font in its place.
+function ruler(layout, size = layout.font.size) {
+  const canvas = new OffscreenCanvas(1, 1).getContext("2d");
+  canvas.font = `${size}px ${layout.font.family}`;
+  const entity = /&#?\w+;/g;
+  return line => canvas.measureText(line.replace(entity, "&")).width;
+}
+
+function rewrap(text, width, widthOf) {
   const lines = [""];
   for (const word of text.split(/<br>| /)) {
     const last = lines.length - 1;
-    if (lines[last] && (lines[last].length + 1 + word.length) * letterWidth > width) lines.push(word);
+    if (lines[last] && widthOf(`${lines[last]} ${word}`) > width) lines.push(word);
     else lines[last] += lines[last] ? " " + word : word;
   }
   return lines;
@@ -59,16 +67,17 @@ function arrange(figure, width) {
   const panelWidth = width / columns - left - right, panelHeight = Math.min(300, Math.max(190, 0.6 * panelWidth));
   const suffixes = titles.map((_, i) => i === 0 ? "" : i + 1);
 
+  // Titles keep within their panel, which Plotly moves to the right when its ticks are wide.
   const fit = (label, room) => {
-    const lines = rewrap(label.text, room);
+    const lines = rewrap(label.text, room, ruler(layout, label.font.size));
     label.text = lines.join("<br>");
     return lines.length;
   };
-  const above = 14 + lineHeight * Math.max(...titles.map(title => fit(title, panelWidth + 28)));
+  const above = 14 + lineHeight * Math.max(...titles.map(title => fit(title, panelWidth)));
   const below = 36 + Math.max(...suffixes.map(suffix => {
     const axis = layout["xaxis" + suffix];
     fit(layout["yaxis" + suffix].title, panelHeight + 30);
-    return lineHeight * fit(axis.title, panelWidth + 28) + fitCategories(axis, panelWidth);
+    return lineHeight * fit(axis.title, panelWidth) + fitCategories(axis, panelWidth, ruler(layout));
   }));
 
   const plotWidth = width - left - right, plotHeight = rows * panelHeight + (rows - 1) * (above + below);
@@ -94,23 +103,24 @@ function arrange(figure, width) {
 }
 
 // Keeps the names of categories level if their words fit, and otherwise turns them upright. Returns the extra depth that they need.
-function fitCategories(axis, width) {
+function fitCategories(axis, width, widthOf) {
   if (!axis.ticktext) return 0;
-  const room = width / axis.ticktext.length, letterWidth = 6.4;
-  const level = axis.ticktext.every(name => name.split(/<br>| /).every(word => word.length * letterWidth <= room));
-  const names = axis.ticktext.map(name => rewrap(name, level ? room : room < 30 ? Infinity : 130, letterWidth));
+  const gap = 4, room = width / axis.ticktext.length - gap;
+  const level = axis.ticktext.every(name => name.split(/<br>| /).every(word => widthOf(word) <= room));
+  const names = axis.ticktext.map(name => rewrap(name, level ? room : room < 26 ? Infinity : 120, widthOf));
   axis.ticktext = names.map(lines => lines.join("<br>"));
   axis.tickangle = level ? 0 : -90;
-  return Math.max(...names.map(lines => level ? 16 * (lines.length - 1) : 5.8 * Math.max(...lines.map(line => line.length))));
+  return Math.max(...names.map(lines => level ? 16 * (lines.length - 1) : Math.max(...lines.map(widthOf))));
 }
 
 // Plotly sets a legend in one row if it fits, and otherwise in columns as wide as the widest entry. Returns its height.
 function fitLegend({ data, layout }, width, plotWidth) {
   const entries = [...data, ...layout.shapes].filter(entry => entry.showlegend && entry.visible !== false);
   if (entries.length === 0) return 0;
-  const names = entries.map(entry => rewrap(entry.name, width - 90, 6.2));
+  const widthOf = ruler(layout);
+  const names = entries.map(entry => rewrap(entry.name, width - 90, widthOf));
   entries.forEach((entry, i) => entry.name = names[i].join("<br>"));
-  const widths = names.map(lines => 56 + 6 * Math.max(...lines.map(line => line.length)));
+  const widths = names.map(lines => 56 + Math.max(...lines.map(widthOf)));
   const room = plotWidth - 10;
   const perRow = widths.reduce((a, b) => a + b) < room ? entries.length : Math.max(1, Math.floor(room / Math.max(...widths)));
   const height = perRow > 1 ? 20 * Math.ceil(entries.length / perRow) : names.reduce((sum, lines) => sum + 5 + 16 * lines.length, 0);

@@ -30,6 +30,18 @@ public sealed class ReadingTests(StoredBook book) : IClassFixture<StoredBook>
     }
 
     [BrowserFact]
+    public async Task ChartsFitAPhoneThatPutsAWiderFontInPlaceOfArial()
+    {
+        string page = await File.ReadAllTextAsync(book["05-where-the-model-bias-is.html"]);
+        string wider = book.Files.Write("site/wider.html", page.Replace("Arial, Helvetica, sans-serif", "monospace", StringComparison.Ordinal));
+        await using Reader reader = await Reader.StartAsync(Reader.Phone);
+        await reader.OpenAsync(wider);
+        Assert.Equal("monospace", await reader.EvaluateAsync<string>($"{Chart}.layout.font.family"));
+        await reader.AuditAsync();
+        reader.AssertNoProblems();
+    }
+
+    [BrowserFact]
     public async Task ASliderMovesByKeyboardOverStillAxesAndTheDownloadsFollowIt()
     {
         await using Reader reader = await Reader.StartAsync(Reader.Desktop);
