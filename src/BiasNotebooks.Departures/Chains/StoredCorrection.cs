@@ -35,27 +35,34 @@ internal static class StoredCorrection
         }
 
         int[] order = UsableRows.Of(table, settings, groups, repeats: [], notes);
-        order = new PredictorRanges(groups, progress.Ranges).Within(order, notes);
-        if (order.Length == 0)
+        RunRows rows = new PredictorRanges(groups, progress.Ranges).Within(new(order, groups, settings), notes);
+        if (rows.Windows is [])
         {
             throw UsableRows.NoneError(table, notes);
         }
 
-        // Only a row from after the stored run is sure to be new to the coefficients.
-        double[] corrections = [.. Enumerable.Repeat(double.NaN, table.Count)], unseen = [.. corrections];
-        var screen = new GrossErrorScreen(settings, groups, progress.Screens, order);
-        var monitor = new ChainMonitor(settings, groups, new ChainHistory());
-        foreach (var (window, range) in WindowedRows.Of(order, table, settings))
+        double[] corrections = [.. Enumerable.Repeat(double.NaN, table.Count)];
+        void Correct(CorrectedGroup group, ReadOnlySpan<int> piece)
         {
-            Pulse.Beat();
-            ReadOnlySpan<int> rows = screen.Pass(order.AsMemory(range), group => group.Coefficients, notes).Span;
-            foreach (int row in rows)
+            double[] coefficients = group.IsAnchor ? [0] : group.Coefficients;
+            group.Store(piece, coefficients, corrections);
+
+            // Only a row from after the stored run is sure to be new to the coefficients.
+            int seen = 0;
+            while (seen < piece.Length && table.Times[piece[seen]] <= progress.LastTime)
             {
-                corrections[row] = groups.Of(row).CorrectionOf(row);
-                unseen[row] = table.Times[row] > progress.LastTime ? corrections[row] : double.NaN;
+                seen++;
             }
 
-            monitor.Observe(rows, monitor.Open(rows, window), unseen);
+            group.Monitor!.Add(piece[..seen], coefficients: null);
+            group.Monitor.Add(piece[seen..], coefficients);
+        }
+
+        var screen = new GrossErrorScreen(settings, groups, progress.Screens, rows.ByGroup);
+        var monitor = new ChainMonitor(settings, groups, new ChainHistory());
+        foreach (WindowRows offered in rows.ByWindow())
+        {
+            monitor.Observe(screen.Pass(offered, group => group.Coefficients, notes), Correct);
         }
 
         monitor.Finish();

@@ -9,15 +9,26 @@ internal static class RowSample
     public static (string Name, int[] Rows)[] Of(DepartureTable table)
     {
         int wanted = Math.Clamp(MostInAll / Math.Max(1, table.GroupNames.Count), LeastRows, MostRows);
-        int[] Sample(List<int> rows)
+        var counts = new int[table.GroupNames.Count];
+        for (int row = 0; row < table.Count; row++)
         {
-            ulong stride = (ulong)(1 + ((rows.Count - 1) / wanted));
-            int[] sample = [.. rows.Where((_, position) => Fingerprints.Mix((ulong)position) % stride == 0)];
-            TimeOrder.Sort(sample, table);
-            return sample;
+            counts[table.Groups[row]]++;
         }
 
-        List<int>[] groups = table.ByGroup([.. Enumerable.Range(0, table.Count)]);
-        return [.. table.GroupNames.Zip(groups).Where(each => each.Second is not []).Select(each => (each.First, Sample(each.Second)))];
+        ulong[] strides = Array.ConvertAll(counts, count => (ulong)(1 + ((count - 1) / wanted)));
+        var positions = new ulong[counts.Length];
+        List<int> picked = [];
+        for (int row = 0; row < table.Count; row++)
+        {
+            int group = table.Groups[row];
+            if (Fingerprints.Mix(positions[group]++) % strides[group] == 0)
+            {
+                picked.Add(row);
+            }
+        }
+
+        int[] sample = [.. picked];
+        TimeOrder.Sort(sample, table);
+        return [.. table.GroupNames.Zip(table.ByGroup(sample)).Where(each => each.Second is not [])];
     }
 }

@@ -25,26 +25,18 @@ internal sealed class BiasEstimator(
     /// <summary>
     /// Gives each group that is new among these rows its place among the sums, and each added predictor its origin.
     /// </summary>
-    public void Place(ReadOnlySpan<int> rows)
+    public void Place(WindowRows window)
     {
-        Dictionary<CorrectedGroup, List<int>> changed = [];
-        foreach (int row in rows)
+        foreach (var (group, rows) in window.Parts)
         {
-            CorrectedGroup group = groups.Of(row);
             if (group is { IsAnchor: false, Place: null })
             {
-                group.Place = sums.Add(group.Name, origin: [0, .. group.Evaluate(row)[1..]]);
+                group.Place = sums.Add(group.Name, origin: [0, .. group.Evaluate(rows[0])[1..]]);
             }
             else if (group.LacksOrigin)
             {
-                changed.TryAdd(group, []);
-                changed[group].Add(row);
+                group.TakeOrigin(rows);
             }
-        }
-
-        foreach (var (group, own) in changed)
-        {
-            group.TakeOrigin(own);
         }
     }
 
@@ -52,16 +44,18 @@ internal sealed class BiasEstimator(
     /// Adds a window's departures. A window that the sums are already past counts with the weight of its age.
     /// </summary>
     /// <returns>The groups that it had, until the next call.</returns>
-    public IReadOnlyList<CorrectedGroup> Add(ReadOnlySpan<int> rows, long window, bool isLast)
+    public IReadOnlyList<CorrectedGroup> Add(WindowRows rows, bool isLast)
     {
         _present.Clear();
         if (settings.UsesNeighbours)
         {
-            AddWithNeighbours(rows, window, isLast);
+            AddWithNeighbours(rows.InTimeOrder(_table), rows.Window, isLast);
         }
         else
         {
-            AddAlone(rows, window);
+            WindowRows corrected = rows.Of(group => !group.IsAnchor);
+            Array.ForEach(corrected.Parts, part => Enter(part.Group, rows.Window));
+            corrected.ForEachPiece(AddAlone);
         }
 
         return _present;
@@ -108,15 +102,10 @@ internal sealed class BiasEstimator(
     }
 
     /// <summary>Counts a departure towards its group's typical predictors, and towards its constraint.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Visit(CorrectedGroup group, long window, ReadOnlySpan<double> predictors, double variance)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Visit(CorrectedGroup group, ReadOnlySpan<double> predictors, double variance)
     {
         GroupPlace place = group.Place!;
-        if (group.Window != window)
-        {
-            Enter(group, window);
-        }
-
         double weight = group.Share / variance;
         for (int k = 0; k < predictors.Length; k++)
         {
@@ -126,9 +115,14 @@ internal sealed class BiasEstimator(
         group.AddConstraint(place.Sums.Penalty, place.First, predictors, variance, group.Share);
     }
 
-    /// <summary>Ages a group's sums to a window.</summary>
+    /// <summary>Ages a group's sums to a window, unless it is there already.</summary>
     private void Enter(CorrectedGroup group, long window)
     {
+        if (group.Window == window)
+        {
+            return;
+        }
+
         GroupPlace place = group.Place!;
         FollowJump(group);
         FollowBreak(group, window);
@@ -209,22 +203,17 @@ internal sealed class BiasEstimator(
         : group.Place!.TypicalPredictors();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddAlone(ReadOnlySpan<int> rows, long window)
+    private void AddAlone(CorrectedGroup group, ReadOnlySpan<int> rows)
     {
-        foreach (int row in rows)
+        Span<double> departures = stackalloc double[rows.Length];
+        _table.Values.Gather(rows, departures);
+        var (data, first) = (group.Place!.Sums.Data, group.Place.First);
+        for (int i = 0; i < rows.Length; i++)
         {
-            if (groups.Of(row) is { IsAnchor: false } group)
-            {
-                ReadOnlySpan<double> predictors = group.Evaluate(row);
-                double variance = groups.Variance(row);
-                Visit(group, window, predictors, variance);
-                group.Place!.Sums.Data.Add(
-                    group.Place.First,
-                    predictors,
-                    _table.Values[row],
-                    1 / variance,
-                    group.Share);
-            }
+            ReadOnlySpan<double> predictors = group.Evaluate(rows[i]);
+            double variance = groups.Variance(rows[i]);
+            Visit(group, predictors, variance);
+            data.Add(first, predictors, departures[i], 1 / variance, group.Share);
         }
     }
 
@@ -259,7 +248,9 @@ internal sealed class BiasEstimator(
 
         foreach (WindowRow row in together.Where(row => !row.IsAnchor))
         {
-            Visit(groups.Named(row.Group), window, row.Predictors, row.Variance);
+            CorrectedGroup group = groups.Named(row.Group);
+            Enter(group, window);
+            Visit(group, row.Predictors, row.Variance);
         }
 
         new Neighbours(settings, _table.Domain!, groups).Add(together, window);

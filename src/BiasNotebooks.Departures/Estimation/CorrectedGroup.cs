@@ -128,12 +128,12 @@ internal sealed class CorrectedGroup
     /// <summary>
     /// A row's predictors, less their origin once there is one, until the next call. An anchor has the constant alone.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<double> Evaluate(int row)
     {
         for (int k = 0; k < _terms.Length; k++)
         {
-            _predictors[k + 1] = Centred(row, k);
+            _predictors[k + 1] = _terms[k].At(row) - OriginOf(k);
         }
 
         return _predictors;
@@ -151,22 +151,31 @@ internal sealed class CorrectedGroup
         }
     }
 
-    /// <summary>What its latest coefficients subtract from a row.</summary>
-    public double CorrectionOf(int row) => IsAnchor ? 0 : CorrectionOf(row, Coefficients);
-
-    /// <summary>
-    /// What some coefficients of the predictors less their origin subtract from a row. Any thread may ask.
-    /// </summary>
+    /// <summary>What some coefficients of the predictors less their origin subtract from each of some rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double CorrectionOf(int row, double[] coefficients)
+    public void Correct(ReadOnlySpan<int> rows, double[] coefficients, Span<double> corrections)
     {
-        double correction = coefficients[0];
+        corrections.Fill(coefficients[0]);
         for (int k = 0; k < _terms.Length; k++)
         {
-            correction += coefficients[k + 1] * Centred(row, k);
+            var (term, coefficient, origin) = (_terms[k], coefficients[k + 1], OriginOf(k));
+            for (int i = 0; i < rows.Length; i++)
+            {
+                corrections[i] += coefficient * (term.At(rows[i]) - origin);
+            }
         }
+    }
 
-        return correction;
+    /// <summary>Puts the corrections of a piece of its rows among those of the whole table.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Store(ReadOnlySpan<int> rows, double[] coefficients, double[] ofTable)
+    {
+        Span<double> corrections = stackalloc double[rows.Length];
+        Correct(rows, coefficients, corrections);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            ofTable[rows[i]] = corrections[i];
+        }
     }
 
     /// <summary>
@@ -178,7 +187,7 @@ internal sealed class CorrectedGroup
     /// <summary>
     /// Centres each added predictor on its mean in some rows. The earlier sums then stand for departures at that mean.
     /// </summary>
-    public void TakeOrigin(List<int> rows)
+    public void TakeOrigin(IEnumerable<int> rows)
     {
         for (int k = 0; k < _terms.Length; k++)
         {
@@ -234,7 +243,7 @@ internal sealed class CorrectedGroup
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Centred(int row, int term) => _terms[term].At(row) - (Place?.Origin[term + 1] ?? 0);
+    private double OriginOf(int term) => Place?.Origin[term + 1] ?? 0;
 
     /// <summary>One Legendre polynomial of one column.</summary>
     private sealed class Term(DeparturePredictor predictor, int column, int degree, DepartureTable table)

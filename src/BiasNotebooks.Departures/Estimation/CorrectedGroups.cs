@@ -29,7 +29,7 @@ internal sealed class CorrectedGroups
         IsWeighted = isWeighted || table.ErrorSds.Any(IsUsable);
         HasSystem = table.AppliedCorrections.Any(applied => applied != 0);
         Levels = new(table);
-        _usualSds = new(() => Array.ConvertAll(table.ByGroup([.. Enumerable.Range(0, table.Count)]), UsualSd));
+        _usualSds = new(() => Array.ConvertAll(table.ByGroup(), UsualSd));
         _givenFading = settings.Memory is not { } memory
             ? null
             : new(memory == TimeSpan.MaxValue ? double.PositiveInfinity : memory / settings.Window);
@@ -99,7 +99,7 @@ internal sealed class CorrectedGroups
     private static bool IsUsable(double sd) => sd is > 1e-150 and < 1e150;
 
     /// <summary>The median of a group's error sds, or without any the scatter of its departures.</summary>
-    private double UsualSd(List<int> rows)
+    private double UsualSd(int[] rows)
     {
         double stated = rows.Select(row => Table.ErrorSds[row]).Where(IsUsable).Median();
         double scatter = RobustSpread.Of([.. rows.Select(row => Table.Values[row])], fitted: 0, resolution: 0).Sd;

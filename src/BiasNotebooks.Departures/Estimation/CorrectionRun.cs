@@ -5,7 +5,6 @@ namespace BiasNotebooks.Correction;
 /// </summary>
 internal sealed class CorrectionRun
 {
-    private const int WorthAThread = 2000;
     private readonly DepartureCorrection _settings;
     private readonly DepartureTable _table;
     private readonly Progress? _earlier;
@@ -37,43 +36,35 @@ internal sealed class CorrectionRun
         int[] order = UsableRows.Of(_table, _settings, _groups, _counted.Repeats(_notes), _notes);
         order = ChainClock.WithoutStrays(order, _table, _settings, _earlier, _notes);
         var ranges = new PredictorRanges(_groups, _carried.Ranges);
-        order = ranges.Within(order, _notes);
+        RunRows rows = ranges.Within(new(order, _groups, _settings), _notes);
         var corrections = new double[_table.Count];
         Array.Fill(corrections, double.NaN);
-        _monitor.Advance(order.Length == 0 ? null : _settings.WindowOf(_table.Times[order[^1]]));
-        if (order.Length == 0)
+        _monitor.Advance(rows.Windows is [] ? null : rows.Windows[^1].Window);
+        if (rows.Windows is [])
         {
             return CarryOn(corrections);
         }
 
-        List<(long Window, Range Rows)> windows = WindowedRows.Of(order, _table, _settings);
-        var (lastTime, lastRows, recent) = _counted.Remember(order, windows);
+        var (lastTime, lastRows, recent) = _counted.Remember(rows.Order, rows.Windows);
         if (_settings.UsesNeighbours)
         {
-            WindowedRows.Join(windows, order, _carried.OpenRows, _groups.Levels, _settings);
-        }
-        else
-        {
-            windows.ForEach(window => WindowedRows.Batch(order.AsSpan(window.Rows), _table));
+            rows.Join(_carried.OpenRows);
         }
 
-        var screen = new GrossErrorScreen(_settings, _groups, _carried.Screens, order);
+        var screen = new GrossErrorScreen(_settings, _groups, _carried.Screens, rows.ByGroup);
         var estimator = new BiasEstimator(_settings, _groups, _carried.Sums, _carried.OpenRows);
-        foreach (var (window, range) in windows)
+        foreach (WindowRows offered in rows.ByWindow())
         {
-            Pulse.Beat();
-            var rows = new ReadOnlyMemory<int>(order)[range];
-            estimator.Place(rows.Span);
-            _monitor.SeeValues(rows.Span, window);
-            rows = screen.Pass(rows, group => KnownFor(group, window), _notes);
-            IReadOnlyList<CorrectedGroup> present = Analyse(
-                estimator,
-                rows,
-                window,
-                isLast: window == windows[^1].Window);
-            screen.SeeFits();
-            Correct(rows.Span, window, corrections);
-            Note(present, isListed: rows.Length > 0);
+            long window = offered.Window;
+            estimator.Place(offered);
+            _monitor.SeeValues(offered);
+            WindowRows passed = screen.Pass(offered, group => KnownFor(group, window), _notes);
+            _monitor.Observe(passed);
+            IReadOnlyList<CorrectedGroup> present = estimator.Add(passed, isLast: window == rows.Windows[^1].Window);
+            estimator.Solve(present);
+            screen.SeeFits(offered);
+            Correct(passed, corrections);
+            Note(present, isListed: passed.Parts is not []);
         }
 
         if (_uncorrected.Count > 0)
@@ -94,57 +85,25 @@ internal sealed class CorrectionRun
             Start = _earlier?.Start,
             History = _carried.History,
         };
-        ChainHistory shown = CrossValidation.Complete(
-            _settings,
-            _groups,
-            _carried.History,
-            order,
-            windows,
-            corrections);
+        ChainHistory shown = CrossValidation.Complete(_settings, _groups, _carried.History, rows, screen);
         return new CorrectionResult(_settings, _groups, corrections, Listed(), _notes, new(progress), shown);
     }
 
     private static double[]? KnownFor(CorrectedGroup group, long window) =>
         group.History?.KnownFor(window) is { } fit ? group.Centred(fit.Coefficients) : null;
 
-    private IReadOnlyList<CorrectedGroup> Analyse(
-        BiasEstimator estimator,
-        ReadOnlyMemory<int> rows,
-        long window,
-        bool isLast)
-    {
-        // The monitor uses only what was known before this window, so it can work beside an estimator that needs
-        // nothing of this window from it.
-        List<GroupMonitor> monitors = _monitor.Open(rows.Span, window);
-        bool isBeside = rows.Length >= WorthAThread && Environment.ProcessorCount > 1 && !_settings.UsesNeighbours;
-        Task? observing = isBeside ? Task.Run(() => _monitor.Observe(rows.Span, monitors)) : null;
-        if (!isBeside)
-        {
-            _monitor.Observe(rows.Span, monitors);
-        }
-
-        IReadOnlyList<CorrectedGroup> present = estimator.Add(rows.Span, window, isLast);
-        observing?.GetAwaiter().GetResult();
-        estimator.Solve(present);
-        return present;
-    }
-
     /// <summary>A row gets its window's analysis. One that came late gets the correction of its own time.</summary>
-    private void Correct(ReadOnlySpan<int> rows, long window, double[] corrections)
+    private void Correct(WindowRows passed, double[] corrections)
     {
-        foreach (int row in rows)
+        _uncorrected.UnionWith(passed.Of(group => group.IsInterpolating).Parts.Select(part => part.Group.Name));
+        passed.ForEachPiece((group, rows) =>
         {
-            CorrectedGroup group = _groups.Of(row);
-            double ofItsTime = window < group.Place?.Window ? group.Monitor!.KnownCorrection(row) : double.NaN;
-            corrections[row] =
-                group.IsInterpolating ? 0
-                : double.IsNaN(ofItsTime) ? group.CorrectionOf(row)
-                : ofItsTime;
-            if (group.IsInterpolating)
-            {
-                _uncorrected.Add(group.Name);
-            }
-        }
+            double[]? ofItsTime = passed.Window < group.Place?.Window ? group.Monitor!.Known : null;
+            double[] coefficients = group.IsAnchor || group.IsInterpolating
+                ? new double[Math.Max(1, group.PredictorNames.Length)]
+                : ofItsTime ?? group.Coefficients;
+            group.Store(rows, coefficients, corrections);
+        });
     }
 
     /// <summary>With nothing to use, a chain goes on as it was.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BiasNotebooks.Correction;
 
 /// <summary>
@@ -16,9 +18,8 @@ internal static class CrossValidation
         DepartureCorrection settings,
         CorrectedGroups groups,
         ChainHistory chain,
-        int[] order,
-        List<(long Window, Range Rows)> windows,
-        double[] corrections)
+        RunRows rows,
+        GrossErrorScreen screen)
     {
         ILookup<long, CorrectedGroup> lonely = groups
             .All.Where(group =>
@@ -31,8 +32,9 @@ internal static class CrossValidation
         }
 
         Dictionary<string, GroupHistory> validated = [];
-        foreach (var (window, range) in windows.Where(each => lonely.Contains(each.Window)))
+        foreach (WindowRows passed in rows.ByWindow().Where(each => lonely.Contains(each.Window)).Select(screen.Passed))
         {
+            long window = passed.Window;
             foreach (CorrectedGroup group in lonely[window])
             {
                 GroupHistory stored = group.Monitor!.History;
@@ -40,24 +42,16 @@ internal static class CrossValidation
                     ? null
                     : new(window) { Coefficients = stored.Details.Coefficients };
                 validated[group.Name] = stored with { Open = null, Details = details, IsCrossValidated = true };
-                group.Monitor = new GroupMonitor(group, validated[group.Name], groups.Table);
+                group.Monitor = new GroupMonitor(group, validated[group.Name], groups);
                 group.Monitor.Begin(window, known: null);
             }
 
-            // With neighbours, the other groups' rows take part in the fits.
-            bool Matters(int row) => !double.IsNaN(corrections[row]);
-            IEnumerable<int> inWindow = new ArraySegment<int>(order)[range];
-            ReadOnlySpan<int> rows = inWindow.All(Matters) ? order.AsSpan(range) : [.. inWindow.Where(Matters)];
-            byte[] blockOf = BlocksOf(rows, groups.Table);
-            Func<int, int, double> heldOut = settings.UsesNeighbours
-                ? FitsWithNeighbours(settings, groups, [.. rows], blockOf, window)
-                : FitsAlone(groups, rows, blockOf);
-            for (int i = 0; i < rows.Length; i++)
+            WindowRows own = passed.Of(group => group.IsCrossValidated);
+            Func<CorrectedGroup, int, double[]?> heldOut =
+                settings.UsesNeighbours ? FitsWithNeighbours(settings, groups, passed) : FitsAlone(groups, own);
+            foreach (int block in Enumerable.Range(0, Blocks))
             {
-                if (groups.Of(rows[i]) is { IsCrossValidated: true } group)
-                {
-                    group.Monitor!.Add(rows[i], 1 / groups.Variance(rows[i]), heldOut(rows[i], blockOf[i]));
-                }
+                BlockOf(own, block).ForEachPiece((group, piece) => group.Monitor!.Add(piece, heldOut(group, block)));
             }
 
             lonely[window].ToList().ForEach(group => group.Monitor!.End());
@@ -66,65 +60,67 @@ internal static class CrossValidation
         return chain with { Groups = chain.Groups.ConvertAll(group => validated.GetValueOrDefault(group.Name, group)) };
     }
 
-    /// <returns>A row's correction by a fit to all but one block. Sums add up, so one pass serves all five fits.</returns>
-    private static Func<int, int, double> FitsAlone(CorrectedGroups groups, ReadOnlySpan<int> rows, byte[] blockOf)
+    /// <returns>A group's coefficients from all but one block. Sums add up, so one pass serves all five fits.</returns>
+    private static Func<CorrectedGroup, int, double[]?> FitsAlone(CorrectedGroups groups, WindowRows window)
     {
-        DepartureTable table = groups.Table;
-        var sums = new NormalEquations[]?[table.GroupNames.Count];
-        for (int i = 0; i < rows.Length; i++)
+        var sums = window.Parts.ToDictionary(part => part.Group, part => EmptySums(part.Group.PredictorNames.Length));
+        foreach (int block in Enumerable.Range(0, Blocks))
         {
-            if (groups.Of(rows[i]) is { IsCrossValidated: true } group)
-            {
-                ReadOnlySpan<double> predictors = group.Evaluate(rows[i]);
-                NormalEquations own = (sums[table.Groups[rows[i]]] ??= EmptySums(predictors.Length))[blockOf[i]];
-                double variance = groups.Variance(rows[i]);
-                own.Add(0, predictors, table.Values[rows[i]], 1 / variance);
-                group.AddConstraint(own, first: 0, predictors, variance, share: 1);
-            }
+            BlockOf(window, block).ForEachPiece((group, rows) => Add(groups, group, rows, sums[group][block]));
         }
 
         double[] Without(NormalEquations[] all, NormalEquations block) =>
             all.Where(other => other != block).Aggregate((a, b) => a.Plus(b)).Solve().Coefficients;
-        double[][]?[] fits = [.. sums.Select(all => all?.Select(block => Without(all, block)).ToArray())];
-        return (row, block) => groups.Of(row).CorrectionOf(row, fits[table.Groups[row]]![block]);
+        var fits = sums.ToDictionary(
+            each => each.Key,
+            each => Array.ConvertAll(each.Value, block => Without(each.Value, block)));
+        return (group, block) => fits[group][block];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Add(CorrectedGroups groups, CorrectedGroup group, ReadOnlySpan<int> rows, NormalEquations sums)
+    {
+        Span<double> departures = stackalloc double[rows.Length];
+        groups.Table.Values.Gather(rows, departures);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            ReadOnlySpan<double> predictors = group.Evaluate(rows[i]);
+            double variance = groups.Variance(rows[i]);
+            sums.Add(0, predictors, departures[i], 1 / variance);
+            group.AddConstraint(sums, first: 0, predictors, variance, share: 1);
+        }
     }
 
     private static NormalEquations[] EmptySums(int size) =>
         [.. Enumerable.Range(0, Blocks).Select(_ => new NormalEquations().Grown(size))];
 
-    /// <returns>The same, where neighbours' errors are correlated, and each fit must be made afresh.</returns>
-    private static Func<int, int, double> FitsWithNeighbours(
-        DepartureCorrection settings, CorrectedGroups groups, int[] rows, byte[] blockOf, long window)
+    /// <returns>The same, where all the groups' rows take part, and each fit must be made afresh.</returns>
+    private static Func<CorrectedGroup, int, double[]?> FitsWithNeighbours(
+        DepartureCorrection settings, CorrectedGroups groups, WindowRows window)
     {
         var fits = new CorrectedGroups[Blocks];
-        for (int block = 0; block < Blocks; block++)
+        foreach (int block in Enumerable.Range(0, Blocks))
         {
             Pulse.Beat();
-            int[] training = [.. rows.Where((_, i) => blockOf[i] != block)];
             fits[block] = groups.Afresh();
+            WindowRows rest = window.Narrowed(part => part.Rows.Except(RowsOf(part, block)).ToArray(), groups.Table);
+            GroupRows Afresh(GroupRows part) => part with { Group = fits[block].Of(part.Rows[0]) };
+            WindowRows training = rest with { Parts = Array.ConvertAll(rest.Parts, Afresh) };
+
             var estimator = new BiasEstimator(settings, fits[block], new CoefficientSums([], []), []);
             estimator.Place(training);
-            estimator.Solve(estimator.Add(training, window, isLast: false));
+            estimator.Solve(estimator.Add(training, isLast: false));
         }
 
-        return (row, block) => fits[block].Of(row) is { Fit: not null } group ? group.CorrectionOf(row) : double.NaN;
+        return (group, block) => fits[block].Named(group.Name).Fit is { } fit ? group.Centred(fit.Coefficients) : null;
     }
 
-    private static byte[] BlocksOf(ReadOnlySpan<int> rows, DepartureTable table)
+    private static WindowRows BlockOf(WindowRows window, int block) =>
+        window with { Parts = Array.ConvertAll(window.Parts, part => part with { Rows = RowsOf(part, block) }) };
+
+    private static ArraySegment<int> RowsOf(GroupRows part, int block)
     {
-        long[] counts = new long[table.GroupNames.Count], seen = new long[table.GroupNames.Count];
-        foreach (int row in rows)
-        {
-            counts[table.Groups[row]]++;
-        }
-
-        var blocks = new byte[rows.Length];
-        for (int i = 0; i < blocks.Length; i++)
-        {
-            int group = table.Groups[rows[i]];
-            blocks[i] = (byte)((double)(Blocks * seen[group]++) / counts[group]);
-        }
-
-        return blocks;
+        int StartOf(int number) => (int)((((long)number * part.Rows.Count) + Blocks - 1) / Blocks);
+        return part.Rows[StartOf(block)..StartOf(block + 1)];
     }
 }

@@ -1,3 +1,5 @@
+using System.Collections;
+
 namespace BiasNotebooks.Correction;
 
 /// <summary>What the screen remembers of one group.</summary>
@@ -8,33 +10,30 @@ internal sealed record ScreenMemory(string Group, double[] Residuals);
 /// <summary>Rejects or down-weights gross errors before the estimator sees them.</summary>
 internal sealed class GrossErrorScreen
 {
-    private const int RowsBetweenCollections = 300_000;
     private readonly DepartureCorrection _settings;
     private readonly CorrectedGroups _groups;
     private readonly Dictionary<string, double[]> _memories;
     private readonly ScreenedGroup?[] _screened;
-    private readonly int[] _counts;
-    private readonly List<int> _present = [];
+    private readonly HashSet<CorrectedGroup> _withRejected = [];
+    private readonly BitArray _rejected;
 
     /// <param name="settings">The settings.</param>
     /// <param name="groups">The groups.</param>
     /// <param name="earlier">What it remembered at the end of the last run.</param>
-    /// <param name="order">All the rows of the run, in the order in which they will come.</param>
+    /// <param name="byGroup">Each group's rows in the whole run, in the order in which they will come.</param>
     public GrossErrorScreen(
         DepartureCorrection settings,
         CorrectedGroups groups,
         IEnumerable<ScreenMemory> earlier,
-        int[] order)
+        int[][] byGroup)
     {
         _settings = settings;
         _groups = groups;
         _memories = earlier.ToDictionary(memory => memory.Group, memory => memory.Residuals);
-        ScreenedGroup? Screened(List<int> rows) =>
+        ScreenedGroup? Screened(int[] rows) =>
             rows is [] ? null : new(settings, groups, rows, _memories.GetValueOrDefault(groups.Of(rows[0]).Name, []));
-        _screened = settings is { Screen: null, Huber: null }
-            ? []
-            : Array.ConvertAll(groups.Table.ByGroup(order), Screened);
-        _counts = new int[_screened.Length];
+        _screened = settings is { Screen: null, Huber: null } ? [] : Array.ConvertAll(byGroup, Screened);
+        _rejected = new(groups.Table.Count);
     }
 
     public ScreenMemory[] Memories()
@@ -51,74 +50,61 @@ internal sealed class GrossErrorScreen
     }
 
     /// <summary>The rows of a window that pass. Counts the others, and discounts those that pass in part.</summary>
-    /// <param name="rows">The rows.</param>
+    /// <param name="window">The rows.</param>
     /// <param name="known">Gives a group's coefficients from before the window, if it has any.</param>
     /// <param name="notes">Takes the count.</param>
-    public ReadOnlyMemory<int> Pass(ReadOnlyMemory<int> rows, Func<CorrectedGroup, double[]?> known, TableNotes notes)
+    public WindowRows Pass(WindowRows window, Func<CorrectedGroup, double[]?> known, TableNotes notes)
     {
-        _present.Clear();
-        foreach (int row in _screened is [] ? [] : rows.Span)
+        if (_screened is [])
         {
-            int group = _groups.Table.Groups[row];
-            if (_counts[group]++ == 0)
-            {
-                _present.Add(group);
-            }
+            return window;
         }
 
-        HashSet<int> rejected = [];
-        foreach (var (own, weights) in Weighed(rows.Length, known))
+        int rejected = 0;
+        window.ForEachPart(part =>
         {
-            for (int i = 0; i < own.Length; i++)
+            double[] weights = ScreenOf(part).Weigh(part.Rows.Count, known);
+            if (weights.AsSpan().ContainsAnyExcept(1))
             {
-                if (weights[i] == 0)
+                lock (_withRejected)
                 {
-                    rejected.Add(own[i]);
-                }
-                else if (weights[i] < 1)
-                {
-                    _groups.Discount(own[i], weights[i]);
+                    rejected += Note(part, weights);
                 }
             }
-        }
-
-        if (rejected.Count == 0)
-        {
-            return rows;
-        }
+        });
 
         string reason = FormattableString.Invariant(
             $"screened out, over {_settings.Screen} robust sds from the correction");
-        notes.Skip(reason, rejected.Count);
-        return Array.FindAll(rows.ToArray(), row => !rejected.Contains(row));
+        notes.Skip(reason, rejected);
+        return rejected == 0 ? window : Passed(window);
     }
 
-    /// <summary>Tells it that the window has been analysed.</summary>
-    public void SeeFits() => _present.ForEach(group => _screened[group]!.SeeFit());
+    /// <summary>The rows that passed, of a window that it has seen.</summary>
+    public WindowRows Passed(WindowRows window) => window.Narrowed(
+        part => _withRejected.Contains(part.Group) ? part.Rows.Where(row => !_rejected[row]).ToArray() : part.Rows,
+        _groups.Table);
 
-    /// <summary>The rows of each group that is present, with their weights. Large windows are shared among threads.</summary>
-    private IEnumerable<(int[] Rows, double[] Weights)> Weighed(int rows, Func<CorrectedGroup, double[]?> known)
+    /// <summary>Tells it that a window has been analysed.</summary>
+    public void SeeFits(WindowRows window) => Array.ForEach(_screened is [] ? [] : window.Parts, part => ScreenOf(part).SeeFit());
+
+    private ScreenedGroup ScreenOf(GroupRows part) => _screened[_groups.Table.Groups[part.Rows[0]]]!;
+
+    /// <returns>The number of rows that are rejected.</returns>
+    private int Note(GroupRows part, double[] weights)
     {
-        (int[], double[]) Weigh(int group)
+        for (int i = 0; i < weights.Length; i++)
         {
-            int count = _counts[group];
-            _counts[group] = 0;
-            return _screened[group]!.Weigh(count, known);
+            if (weights[i] == 0)
+            {
+                _rejected[part.Rows[i]] = true;
+                _withRejected.Add(part.Group);
+            }
+            else if (weights[i] < 1)
+            {
+                _groups.Discount(part.Rows[i], weights[i]);
+            }
         }
 
-        if (rows < RowsBetweenCollections)
-        {
-            return _present.Select(Weigh);
-        }
-
-        (int[], double[])[] Together(int[] groups)
-        {
-            // Large groups leave large work arrays, which the collector would let pile up to the size of the table.
-            GC.Collect();
-            return [.. groups.AsParallel().AsOrdered().Select(Weigh)];
-        }
-
-        int atOnce = Math.Max(2, (int)((long)_present.Count * RowsBetweenCollections / rows));
-        return _present.Chunk(atOnce).SelectMany(Together);
+        return weights.AsSpan().Count(0.0);
     }
 }

@@ -12,11 +12,7 @@ internal sealed class GroupSample
         Departures = new double[rows.Length];
         _sds = new double[rows.Length];
         _predictors = new double[rows.Length * _size];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            Departures[i] = groups.Table.Values[rows[i]];
-        }
-
+        groups.Table.Values.Gather(rows, Departures);
         for (int i = 0; i < rows.Length; i++)
         {
             _sds[i] = groups.ErrorSd(rows[i]);

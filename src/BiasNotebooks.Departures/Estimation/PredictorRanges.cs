@@ -23,18 +23,15 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
     private readonly OrderedDictionary<(string, string), FittedRange> _ranges =
         new(earlier.Select(range => KeyValuePair.Create((range.Group, range.Column), range)));
 
+    private double[] _values = [];
+
     public FittedRange[] All =>
         [.. _ranges.Values.OrderBy(range => range.Group + range.Column, StringComparer.Ordinal)];
 
-    public int[] Within(int[] order, TableNotes notes)
+    public RunRows Within(RunRows all, TableNotes notes)
     {
-        if (!groups.All.Any(group => group.Fitted.Any()))
-        {
-            return order;
-        }
-
         HashSet<int> outside = [];
-        foreach (List<int> rows in groups.Table.ByGroup(order).Where(rows => rows.Count > 0))
+        foreach (int[] rows in all.ByGroup.Where(rows => rows.Length > 0))
         {
             CorrectedGroup group = groups.Of(rows[0]);
             foreach (var (column, degree) in group.Fitted)
@@ -43,7 +40,7 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
             }
         }
 
-        return outside.Count == 0 ? order : Array.FindAll(order, row => !outside.Contains(row));
+        return all.Without(outside);
     }
 
     /// <summary>The range that some values reach from a core, by steps of a margin.</summary>
@@ -55,7 +52,7 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
             var (least, most) = core.High > core.Low ? Reach(core, margin) : (-Vast, Vast);
             foreach (double value in values)
             {
-                if (value >= least && value <= most)
+                if ((value < core.Low || value > core.High) && value >= least && value <= most)
                 {
                     core = (Math.Min(core.Low, value), Math.Max(core.High, value));
                 }
@@ -90,15 +87,14 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
         return (Math.Min(low, stored?.Low ?? low), Math.Max(high, stored?.High ?? high));
     }
 
-    private void Check(string group, int column, double margin, List<int> rows, HashSet<int> outside, TableNotes notes)
+    private void Check(string group, int column, double margin, int[] rows, HashSet<int> outside, TableNotes notes)
     {
         string name = groups.Table.PredictorColumns[column];
         Column<double> source = groups.Table.Predictor(column);
-        var values = new double[rows.Count];
-        for (int i = 0; i < values.Length; i++)
-        {
-            values[i] = source[rows[i]];
-        }
+        Array.Resize(ref _values, rows.Length);
+        double[] values = _values;
+        source.Gather(rows, values);
+
         (string, string Column) key = (group, name.ToLowerInvariant());
         FittedRange? stored = _ranges.GetValueOrDefault(key);
         (double Low, double High) fitted = groups.AreStored && stored is not null
@@ -107,8 +103,8 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
 
         var (least, most) = Reach(fitted, margin);
         (double, double) whole = (TensorPrimitives.Min<double>(values), TensorPrimitives.Max<double>(values));
-        List<int> far = fitted == whole ? [] : rows.FindAll(row => source[row] < least || source[row] > most);
-        _ranges[key] = new(group, key.Column, fitted.Low, fitted.High, (stored?.Count ?? 0) + rows.Count - far.Count);
+        int[] far = fitted == whole ? [] : Array.FindAll(rows, row => source[row] < least || source[row] > most);
+        _ranges[key] = new(group, key.Column, fitted.Low, fitted.High, (stored?.Count ?? 0) + rows.Length - far.Length);
         if (far is [var first, ..] && outside.Count == 0)
         {
             notes.Warn(

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
 using MathNet.Numerics.Statistics;
 
 namespace BiasNotebooks.Correction;
@@ -17,7 +16,7 @@ internal sealed class ScreenedGroup
     private readonly DepartureCorrection _settings;
     private readonly CorrectedGroups _groups;
     private readonly CorrectedGroup _group;
-    private readonly List<int> _rows;
+    private readonly int[] _rows;
     private readonly int _coefficients, _enoughToFit;
     private readonly double _leastSd;
     private int _next;
@@ -29,7 +28,7 @@ internal sealed class ScreenedGroup
     /// This one's rows in the whole run. A sparse group's are judged among those that follow.
     /// </param>
     /// <param name="recent">What was remembered of it.</param>
-    public ScreenedGroup(DepartureCorrection settings, CorrectedGroups groups, List<int> rows, double[] recent)
+    public ScreenedGroup(DepartureCorrection settings, CorrectedGroups groups, int[] rows, double[] recent)
     {
         _settings = settings;
         _groups = groups;
@@ -46,18 +45,18 @@ internal sealed class ScreenedGroup
     /// <summary>Its latest residuals in units of their error sd, rejected or not.</summary>
     public double[] Recent { get; private set; }
 
-    /// <summary>Its next rows, which are those of a window, with their weights.</summary>
+    /// <summary>The weights of its next rows, which are those of a window.</summary>
     /// <param name="count">Their number.</param>
     /// <param name="knownOf">Gives a group's coefficients from before the window, if it has any.</param>
-    public (int[] Rows, double[] Weights) Weigh(int count, Func<CorrectedGroup, double[]?> knownOf)
+    public double[] Weigh(int count, Func<CorrectedGroup, double[]?> knownOf)
     {
-        int[] rows = [.. CollectionsMarshal.AsSpan(_rows).Slice(_next, count)];
+        int[] rows = count == _rows.Length ? _rows : _rows[_next..(_next + count)];
         _next += count;
         if ((_group.IsAnchor ? [0] : knownOf(_group)) is not { } known)
         {
             int[] latest = rows[Math.Max(0, count - Remembered)..];
             _afterFit = () => Remember(Residuals(latest, _group.Coefficients));
-            return (rows, AmongFirst(rows));
+            return AmongFirst(rows);
         }
 
         double[] residuals = Residuals(rows, known);
@@ -68,27 +67,27 @@ internal sealed class ScreenedGroup
                 && residuals.All(each => before.Distance(each) > limit))
             {
                 // Zeros in place of observations agree too, and are no bias.
-                return (rows, new double[count]);
+                return new double[count];
             }
 
             if (BreakIn(rows, residuals, known, before, limit) is { } found)
             {
                 Follow(found, rows, residuals, known);
-                return (rows, Weights(found.Spread, residuals));
+                return Weights(found.Spread, residuals);
             }
         }
 
         double[] recent = Recent;
         Remember(residuals);
-        if (Math.Min(_enoughToFit, _rows.Count) > recent.Length + count)
+        if (Math.Min(_enoughToFit, _rows.Length) > recent.Length + count)
         {
-            return (rows, AmongFirst(rows));
+            return AmongFirst(rows);
         }
 
         int older = Math.Clamp(Remembered - count, 0, recent.Length);
         double[] weights = Weights(SpreadOf([.. recent.AsSpan(^older), .. residuals]), residuals);
         bool isInDoubt = count >= _enoughToFit && weights.AsSpan().ContainsAnyExcept(1);
-        return (rows, isInDoubt ? ByOwnFit(Gather(rows), weights) : weights);
+        return isInDoubt ? ByOwnFit(Gather(rows), weights) : weights;
     }
 
     /// <summary>Does what had to wait for the window's analysis.</summary>

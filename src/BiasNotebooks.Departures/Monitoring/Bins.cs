@@ -36,33 +36,42 @@ internal sealed record Bins(int Most)
 
     public Bins Copy() => new(Most) { Width = Width, Cells = [.. Cells] };
 
-    /// <summary>Adds a departure's sums to the bin of a place, unless that is not known.</summary>
+    /// <summary>Adds each departure's sums to the bin of its place, unless that is not known.</summary>
+    /// <param name="xs">The places.</param>
+    /// <param name="ys">Their second coordinates, or none on a line.</param>
+    /// <param name="sums">The sums.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(double x, double y, in Bin sums)
+    public void Add(ReadOnlySpan<double> xs, ReadOnlySpan<double> ys, ReadOnlySpan<Bin> sums)
     {
         // The width is a power of two, so its inverse is exact.
         double scale = 1 / Width;
-        x = Math.Floor(x * scale);
-        y = Math.Floor(y * scale);
-        if (double.IsFinite(x + y))
+        for (int i = 0; i < xs.Length; i++)
         {
-            Put(x, y, sums);
+            double x = Math.Floor(xs[i] * scale);
+            double y = ys.IsEmpty ? 0 : Math.Floor(ys[i] * scale);
+            if (!double.IsFinite(x + y))
+            {
+                continue;
+            }
+
+            At(x, y).Add(sums[i]);
             while (Cells.Count > Most)
             {
-                Widen();
+                Widen(Math.Max(2, FactorThatJoinsNone()));
+                scale = 1 / Width;
             }
         }
     }
 
-    /// <summary>Doubles the width.</summary>
-    public void Widen()
+    /// <summary>Multiplies the width by a power of two.</summary>
+    public void Widen(double factor = 2)
     {
         Bin[] narrow = [.. Cells];
         Cells.Clear();
-        Width *= 2;
+        Width *= factor;
         foreach (Bin bin in narrow)
         {
-            Put(Math.Floor(bin.X / 2), Math.Floor(bin.Y / 2), bin);
+            At(Math.Floor(bin.X / factor), Math.Floor(bin.Y / factor)).Add(bin);
         }
     }
 
@@ -80,30 +89,52 @@ internal sealed record Bins(int Most)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Put(double x, double y, in Bin sums)
+    /// <summary>A power of two within which no two bins lie. It saves most of the doublings from the first width.</summary>
+    private double FactorThatJoinsNone()
     {
-        // Where the bin was last found is nearly always where it still is.
-        Span<Bin> cells = CollectionsMarshal.AsSpan(Cells);
-        ref short at = ref _guesses[(double.ConvertToIntegerNative<long>(x) + (37 * double.ConvertToIntegerNative<long>(y))) & (_guesses.Length - 1)];
-        if (at >= cells.Length || cells[at].X != x || cells[at].Y != y)
+        double least = double.MaxValue;
+        for (int k = 1; k < Cells.Count; k++)
         {
-            int low = 0;
-            for (int high = cells.Length; low < high;)
-            {
-                int middle = (low + high) / 2;
-                bool isAfter = cells[middle].X < x || (cells[middle].X == x && cells[middle].Y < y);
-                (low, high) = isAfter ? (middle + 1, high) : (low, middle);
-            }
-
-            at = (short)low;
-            if (at == cells.Length || cells[at].X != x || cells[at].Y != y)
-            {
-                Cells.Insert(at, new() { X = x, Y = y });
-                cells = CollectionsMarshal.AsSpan(Cells);
-            }
+            var (last, next) = (Cells[k - 1], Cells[k]);
+            least = Math.Min(least, next.X > last.X ? next.X - last.X : next.Y - last.Y);
         }
 
-        cells[at].Add(sums);
+        return Math.ScaleB(1, Math.ILogB(least));
+    }
+
+    /// <summary>The bin with a number. Where it was last found is nearly always where it still is.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref Bin At(double x, double y)
+    {
+        Span<Bin> cells = CollectionsMarshal.AsSpan(Cells);
+        ref short at = ref _guesses[double.ConvertToIntegerNative<long>(x + (37 * y)) & (_guesses.Length - 1)];
+        if (at < cells.Length && cells[at].X == x && cells[at].Y == y)
+        {
+            return ref cells[at];
+        }
+
+        at = Search(x, y);
+        return ref CollectionsMarshal.AsSpan(Cells)[at];
+    }
+
+    /// <summary>The position of the bin with a number, which is made if need be.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private short Search(double x, double y)
+    {
+        Span<Bin> cells = CollectionsMarshal.AsSpan(Cells);
+        int low = 0;
+        for (int high = cells.Length; low < high;)
+        {
+            int middle = (low + high) / 2;
+            bool isAfter = cells[middle].X < x || (cells[middle].X == x && cells[middle].Y < y);
+            (low, high) = isAfter ? (middle + 1, high) : (low, middle);
+        }
+
+        if (low == cells.Length || cells[low].X != x || cells[low].Y != y)
+        {
+            Cells.Insert(low, new() { X = x, Y = y });
+        }
+
+        return (short)low;
     }
 }

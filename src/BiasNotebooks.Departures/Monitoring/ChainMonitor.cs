@@ -57,66 +57,53 @@ internal sealed class ChainMonitor
     }
 
     /// <summary>Looks for stuck instruments among a window's rows, before any is screened out.</summary>
-    public void SeeValues(ReadOnlySpan<int> rows, long window)
+    public void SeeValues(WindowRows window)
     {
         DepartureTable table = _groups.Table;
         bool isRadiance = table.Meaning.Radiances is not null;
-        foreach (int row in rows)
+        window.Of(group => group.History is not null).ForEachPiece((group, rows) =>
         {
-            double observation = table.Observations[row];
-            if (_groups.Of(row).History is { } history
-                && !double.IsNaN(observation)
-                && history.Sameness.See(observation, window, isRadiance) is { } ended)
+            GroupHistory history = group.History!;
+            foreach (int row in rows)
             {
-                history.KeepEnded(ended);
+                double observation = table.Observations[row];
+                if (!double.IsNaN(observation) && history.Sameness.See(observation, window.Window, isRadiance) is { } ended)
+                {
+                    history.KeepEnded(ended);
+                }
             }
-        }
+        });
     }
 
-    /// <summary>Opens a window for the groups that have rows in it, and so closes their last.</summary>
-    /// <returns>Those groups' monitors.</returns>
-    public List<GroupMonitor> Open(ReadOnlySpan<int> rows, long window)
+    /// <summary>
+    /// Opens a window for the groups that have rows in it, and takes those in by what was known before the estimator
+    /// saw them.
+    /// </summary>
+    public void Observe(WindowRows window) => Observe(window, (group, rows) => group.Monitor!.Add(rows, group.Monitor.Known));
+
+    /// <summary>The same, where the caller gives each piece to its group's monitor.</summary>
+    public void Observe(WindowRows window, Action<CorrectedGroup, ReadOnlySpan<int>> add)
     {
-        if (rows.Length > 0 && window > History.LastWindow)
+        if (window.Parts is not [] && window.Window > History.LastWindow)
         {
             History.WindowCount++;
-            History.LastWindow = window;
+            History.LastWindow = window.Window;
         }
 
-        List<GroupMonitor> present = [];
-        foreach (int row in rows)
+        foreach (var (group, _) in window.Parts)
         {
-            CorrectedGroup group = _groups.Of(row);
-            GroupMonitor monitor = group.Monitor ??= new(
-                group,
-                group.History = HistoryOf(group.Name, window),
-                _groups.Table);
-            if (monitor.Window != window)
+            group.Monitor ??= new(group, group.History = HistoryOf(group.Name, window.Window), _groups);
+            group.Monitor.Begin(window.Window, group.Monitor.History.KnownFor(window.Window));
+        }
+
+        window.ForEachPiece(add);
+        foreach (var (group, _) in window.Parts)
+        {
+            group.Monitor!.End();
+            if (group.Monitor.History is var arrived && IsArriving(arrived))
             {
-                monitor.Begin(window, monitor.History.KnownFor(window));
-                present.Add(monitor);
+                arrived.Watch.Changes[0] = arrived.Watch.Changes[0] with { Size = arrived.Open!.Value.Count };
             }
-        }
-
-        return present;
-    }
-
-    /// <summary>Takes in a window's rows, by what was known before the estimator saw them.</summary>
-    /// <param name="rows">The rows.</param>
-    /// <param name="present">What <see cref="Open"/> returned for them.</param>
-    /// <param name="corrections">Each row's correction, if that is not to come from earlier analyses.</param>
-    public void Observe(ReadOnlySpan<int> rows, List<GroupMonitor> present, double[]? corrections = null)
-    {
-        foreach (int row in rows)
-        {
-            GroupMonitor monitor = _groups.Of(row).Monitor!;
-            monitor.Add(row, 1 / _groups.Variance(row), corrections?[row] ?? monitor.KnownCorrection(row));
-        }
-
-        present.ForEach(monitor => monitor.End());
-        foreach (GroupHistory arrived in present.Select(monitor => monitor.History).Where(IsArriving))
-        {
-            arrived.Watch.Changes[0] = arrived.Watch.Changes[0] with { Size = arrived.Open!.Value.Count };
         }
     }
 

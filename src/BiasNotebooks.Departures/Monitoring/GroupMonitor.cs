@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Correction;
@@ -5,17 +6,17 @@ namespace BiasNotebooks.Correction;
 /// <summary>
 /// Takes one group's departures of one run into its history, each with a correction that was made without it.
 /// </summary>
-internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, DepartureTable table)
+internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, CorrectedGroups groups)
 {
+    private readonly DepartureTable _table = groups.Table;
     private (Column<double> Values, Bins Bins)[] _patterns = [];
     private Tally _before, _after, _system, _watched;
-    private long _count;
-    private double[]? _known;
+    private long _window, _count;
 
     public GroupHistory History => history;
 
-    /// <summary>The window being taken in, or −1.</summary>
-    public long Window { get; private set; } = -1;
+    /// <summary>The coefficients from before the window, of the predictors less their origin, if there are any.</summary>
+    public double[]? Known { get; private set; }
 
     /// <summary>This run's departures after those corrections, unweighted.</summary>
     public Moments OutOfSample { get; } = new();
@@ -24,8 +25,8 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, D
     /// <param name="known">The analysis that corrects them, if there is one.</param>
     public void Begin(long window, GroupFit? known)
     {
-        Window = window;
-        _known = group.IsAnchor ? [0] : known is null ? null : group.Centred(known.Coefficients);
+        _window = window;
+        Known = group.IsAnchor ? [0] : known is null ? null : group.Centred(known.Coefficients);
         if (!(history.Open?.Window >= window) && !(history.Windows is [.., var last] && last.Window >= window))
         {
             history.Close();
@@ -47,46 +48,52 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, D
         {
             _patterns =
             [
-                .. group.Columns.Select(k => (table.Predictor(k), details.Pattern(table.PredictorColumns[k]))),
+                .. group.Columns.Select(k => (_table.Predictor(k), details.Pattern(_table.PredictorColumns[k]))),
             ];
         }
     }
 
-    /// <summary>What the known analysis subtracts from a row, or NaN if there is none.</summary>
-    public double KnownCorrection(int row) => _known is null ? double.NaN : group.CorrectionOf(row, _known);
-
+    /// <param name="rows">A piece of the window's rows.</param>
+    /// <param name="coefficients">What corrects them, if anything.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(int row, double weight, double correction)
+    public void Add(ReadOnlySpan<int> rows, double[]? coefficients)
     {
-        double before = table.Values[row], after = before - correction;
-        bool isCorrected = !double.IsNaN(after);
-        _count++;
-        _before.Add(before, 1);
-        _after.Add(after, isCorrected ? 1 : 0);
-        _system.Add(before - table.AppliedCorrections[row], 1);
-        bool watchesBefore = double.IsNaN(history.OpenCorrection);
-        _watched.Add(watchesBefore ? before : after, watchesBefore || isCorrected ? weight : 0);
-        OutOfSample.Add(before, after);
-        if (history.Details is not { } details)
+        Span<double> before = stackalloc double[rows.Length], after = stackalloc double[rows.Length];
+        _table.Values.Gather(rows, before);
+        after.Fill(double.NaN);
+        if (coefficients is not null)
         {
-            return;
+            group.Correct(rows, coefficients, after);
+            TensorPrimitives.Subtract(before, after, after);
         }
 
-        var sums = new Bin(0, 0, weight, weight * before, isCorrected ? weight : 0, isCorrected ? weight * after : 0);
-        details.HistogramBefore.Add(before, 0, sums);
-        details.HistogramAfter.Add(after, 0, sums);
-        var (x, y, _) = table.LocationOf(row);
-        details.Map.Add(x, y, sums);
-        foreach (var (values, bins) in _patterns)
+        Span<Bin> sums = stackalloc Bin[rows.Length];
+        bool watchesBefore = double.IsNaN(history.OpenCorrection);
+        for (int i = 0; i < rows.Length; i++)
         {
-            bins.Add(values[row], 0, sums);
+            double weight = 1 / groups.Variance(rows[i]);
+            bool isCorrected = !double.IsNaN(after[i]);
+            _before.Add(before[i], 1);
+            _after.Add(after[i], isCorrected ? 1 : 0);
+            _system.Add(before[i] - _table.AppliedCorrections[rows[i]], 1);
+            _watched.Add(watchesBefore ? before[i] : after[i], watchesBefore || isCorrected ? weight : 0);
+            OutOfSample.Add(before[i], after[i]);
+            sums[i] = new(0, 0, weight, weight * before[i], isCorrected ? weight : 0, isCorrected ? weight * after[i] : 0);
+        }
+
+        _count += rows.Length;
+        if (history.Details is { } details)
+        {
+            details.HistogramBefore.Add(before, [], sums);
+            details.HistogramAfter.Add(after, [], sums);
+            AddByPlace(details.Map, rows, sums);
         }
     }
 
     public void End()
     {
-        var tally = new WindowTally(Window, _count, _before, _after, _system) { Watched = _watched };
-        if (history.Open?.Window == Window)
+        var tally = new WindowTally(_window, _count, _before, _after, _system) { Watched = _watched };
+        if (history.Open?.Window == _window)
         {
             history.Open = tally;
         }
@@ -94,7 +101,19 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, D
         {
             history.AddLate(tally);
         }
+    }
 
-        Window = -1;
+    /// <summary>Adds to the map, and to the pattern of each predictor.</summary>
+    private void AddByPlace(Bins map, ReadOnlySpan<int> rows, ReadOnlySpan<Bin> sums)
+    {
+        Span<double> x = stackalloc double[rows.Length], y = stackalloc double[rows.Length];
+        _table.X.Gather(rows, x);
+        _table.Y.Gather(rows, y);
+        map.Add(x, y, sums);
+        foreach (var (values, bins) in _patterns)
+        {
+            values.Gather(rows, x);
+            bins.Add(x, [], sums);
+        }
     }
 }

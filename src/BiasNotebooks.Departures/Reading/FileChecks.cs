@@ -87,11 +87,11 @@ internal sealed class FileChecks
 
     private bool KeptRowsFitWorse(DepartureTable table)
     {
-        List<int>[] kept = table.ByGroup([.. Enumerable.Range(table.Count - (int)_count, (int)_count)]);
+        int[][] kept = table.ByGroup([.. Enumerable.Range(table.Count - (int)_count, (int)_count)]);
         int balance = 0;
         foreach (var (group, name) in table.GroupNames.Index())
         {
-            if (kept[group].Count >= LeastRows && _flagged.GetValueOrDefault(name) is { Count: >= LeastRows } flagged)
+            if (kept[group].Length >= LeastRows && _flagged.GetValueOrDefault(name) is { Count: >= LeastRows } flagged)
             {
                 double misfit = kept[group].Take(MostSampled).Select(row => Math.Abs(table.Values[row])).Median();
                 balance += misfit > FarWorse * flagged.Median() ? flagged.Count : -flagged.Count;

@@ -30,6 +30,16 @@ internal sealed class Column<T>
         }
     }
 
+    /// <summary>Copies out the values of some rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Gather(ReadOnlySpan<int> rows, Span<T> values)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            values[i] = this[rows[i]];
+        }
+    }
+
     public bool Any(Predicate<T> condition) =>
         _chunks.Take(Count >> Shift).Any(chunk => Array.Exists(chunk.Values, condition))
         || Array.FindIndex(_last, 0, Count & (Size - 1), condition) >= 0;

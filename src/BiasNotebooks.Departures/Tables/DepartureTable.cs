@@ -10,7 +10,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
 {
     private readonly List<string> _groupNames = [];
     private readonly Dictionary<string, int> _groupNumbers = [];
-    private readonly Column<double> _x = new(), _y = new(), _z = new();
+    private readonly Column<double> _z = new();
     private Column<double>[] _predictors = [.. predictorColumns.Select(_ => new Column<double>())];
 
     /// <summary>The names of the predictor columns.</summary>
@@ -81,6 +81,10 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
 
     internal Column<double> AnalysisDepartures { get; } = new();
 
+    internal Column<double> X { get; } = new();
+
+    internal Column<double> Y { get; } = new();
+
     /// <summary>The number by which the table's <see cref="Provenance"/> knows each row, or −1.</summary>
     internal Column<int> Keys { get; } = new();
 
@@ -149,8 +153,8 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         ErrorSds.Add(departure.ErrorSd);
         AppliedCorrections.Add(departure.AppliedCorrection);
         AnalysisDepartures.Add(departure.AnalysisDeparture);
-        _x.Add(departure.Location.X);
-        _y.Add(departure.Location.Y);
+        X.Add(departure.Location.X);
+        Y.Add(departure.Location.Y);
         _z.Add(departure.Location.Z);
         for (int k = 0; k < predictors.Length; k++)
         {
@@ -158,7 +162,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         }
     }
 
-    internal Location LocationOf(int index) => new(_x[index], _y[index], _z[index]);
+    internal Location LocationOf(int index) => new(X[index], Y[index], _z[index]);
 
     internal Column<double> Predictor(int column) => _predictors[column];
 
@@ -211,19 +215,25 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         Groups = _groupNames.Count == names.Length ? old : ColumnOf(row => numbers[old[row]]);
     }
 
+    /// <summary>The rows of each group.</summary>
+    internal int[][] ByGroup() => ByGroup([.. Enumerable.Range(0, Count)]);
+
     /// <summary>The rows of each group, out of some.</summary>
-    internal List<int>[] ByGroup(ReadOnlySpan<int> rows)
+    internal int[][] ByGroup(ReadOnlySpan<int> rows)
     {
+        Column<int> groups = Groups;
         var counts = new int[_groupNames.Count];
         foreach (int row in rows)
         {
-            counts[Groups[row]]++;
+            counts[groups[row]]++;
         }
 
-        List<int>[] lists = Array.ConvertAll(counts, count => new List<int>(count));
+        int[][] lists = Array.ConvertAll(counts, count => new int[count]);
+        Array.Clear(counts);
         foreach (int row in rows)
         {
-            lists[Groups[row]].Add(row);
+            int group = groups[row];
+            lists[group][counts[group]++] = row;
         }
 
         return lists;
@@ -312,5 +322,5 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     }
 
     private Column<double>[] Numbers() =>
-        [Values, Observations, ErrorSds, AppliedCorrections, AnalysisDepartures, _x, _y, _z, .. _predictors];
+        [Values, Observations, ErrorSds, AppliedCorrections, AnalysisDepartures, X, Y, _z, .. _predictors];
 }

@@ -21,7 +21,7 @@ internal static partial class Directions
             return table;
         }
 
-        List<int>[] rows = table.ByGroup([.. Enumerable.Range(0, table.Count)]);
+        int[][] rows = table.ByGroup();
         names.UnionWith(table.GroupNames.Where((_, group) => CrossesNorth(table, rows[group])));
         if (names.Count == 0)
         {
@@ -29,7 +29,7 @@ internal static partial class Directions
         }
 
         // A vane that points backwards has departures on both sides of 180.
-        double Centre(List<int> own) => own.Sum(row => double.CosPi(table.Values[row] / 180)) < 0 ? 180 : 0;
+        double Centre(int[] own) => own.Sum(row => double.CosPi(table.Values[row] / 180)) < 0 ? 180 : 0;
         double[] centres = Array.ConvertAll(rows, Centre);
         Departure? Shortest(Departure row, int index) => !names.Contains(row.Group) ? row : row with
         {
@@ -50,14 +50,14 @@ internal static partial class Directions
     /// <summary>
     /// Whether the largest departures gather near 360, and look like the others once they are wrapped.
     /// </summary>
-    private static bool CrossesNorth(DepartureTable table, List<int> rows)
+    private static bool CrossesNorth(DepartureTable table, int[] rows)
     {
         double[] values = [.. rows.Select(row => table.Values[row])];
         double[] crossing = Array.FindAll(values, value => Math.Abs(value) is > 270 and <= 360);
         double[] rest = Array.FindAll(values, value => Math.Abs(value) <= 180);
         int between = values.Count(value => Math.Abs(value) is > 180 and <= 270);
         int outside = rows.Count(row => table.Observations[row] is < -180 or > 360);
-        if (crossing.Length < Math.Max(LeastCrossings, 2 * between) || rest is [] || 20 * outside > rows.Count)
+        if (crossing.Length < Math.Max(LeastCrossings, 2 * between) || rest is [] || 20 * outside > rows.Length)
         {
             return false;
         }

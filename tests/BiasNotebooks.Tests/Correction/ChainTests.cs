@@ -183,7 +183,7 @@ public sealed class ChainTests
         double unit = Math.Pow(10, random.Next(-9, 9));
         (double X, double Y, double Weight)[] rows = [.. Enumerable.Range(0, 500).Select(i => (i == 7 ? 1e6 * unit : unit * random.NextNormal(), unit * random.NextNormal(), random.NextDouble()))];
         var bins = new Bins(40);
-        Array.ForEach(rows, row => bins.Add(row.X, row.Y, new Bin { Weight = row.Weight }));
+        Array.ForEach(rows, row => bins.Add([row.X], [row.Y], [new Bin { Weight = row.Weight }]));
         var expected = rows.GroupBy(row => (Math.Floor(row.X / bins.Width), Math.Floor(row.Y / bins.Width))).OrderBy(bin => bin.Key);
         Close(expected.Select(bin => bin.Sum(row => row.Weight)), bins.Cells.Select(bin => bin.Weight), 1e-12);
         Assert.InRange(bins.Cells.Count, 10, 40);
