@@ -139,6 +139,21 @@ internal sealed class CorrectedGroup
         return _predictors;
     }
 
+    /// <summary>The same of some rows, one row's after another's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(ReadOnlySpan<int> rows, Span<double> predictors)
+    {
+        predictors.Fill(1);
+        for (int k = 0; k < _terms.Length; k++)
+        {
+            var (term, origin, size) = (_terms[k], OriginOf(k), _predictors.Length);
+            for (int i = 0; i < rows.Length; i++)
+            {
+                predictors[(i * size) + k + 1] = term.At(rows[i]) - origin;
+            }
+        }
+    }
+
     /// <summary>Adds a departure's share of the constraint to some sums: ½ α² (c − b₀)² / R_b.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddConstraint(

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Collections;
 
 namespace BiasNotebooks.Correction;
@@ -63,8 +64,10 @@ internal sealed class GrossErrorScreen
         int rejected = 0;
         window.ForEachPart(part =>
         {
-            double[] weights = ScreenOf(part).Weigh(part.Rows.Count, known);
-            if (weights.AsSpan().ContainsAnyExcept(1))
+            using IMemoryOwner<double> lent = MemoryPool<double>.Shared.Rent(part.Rows.Count);
+            Span<double> weights = lent.Memory.Span[..part.Rows.Count];
+            ScreenOf(part).Weigh(weights, known);
+            if (weights.ContainsAnyExcept(1))
             {
                 lock (_withRejected)
                 {
@@ -90,7 +93,7 @@ internal sealed class GrossErrorScreen
     private ScreenedGroup ScreenOf(GroupRows part) => _screened[_groups.Table.Groups[part.Rows[0]]]!;
 
     /// <returns>The number of rows that are rejected.</returns>
-    private int Note(GroupRows part, double[] weights)
+    private int Note(GroupRows part, ReadOnlySpan<double> weights)
     {
         for (int i = 0; i < weights.Length; i++)
         {
@@ -105,6 +108,6 @@ internal sealed class GrossErrorScreen
             }
         }
 
-        return weights.AsSpan().Count(0.0);
+        return weights.Count(0.0);
     }
 }

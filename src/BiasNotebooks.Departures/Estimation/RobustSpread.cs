@@ -1,4 +1,4 @@
-using MathNet.Numerics.Statistics;
+using System.Numerics.Tensors;
 
 namespace BiasNotebooks.Correction;
 
@@ -13,25 +13,23 @@ internal readonly record struct RobustSpread(double Median, double Sd)
     /// <param name="values">The values, which are overwritten.</param>
     /// <param name="fitted">The number of coefficients that were fitted to them.</param>
     /// <param name="resolution">The size of their rounding errors.</param>
-    public static RobustSpread Of(double[] values, int fitted, double resolution)
+    public static RobustSpread Of(Span<double> values, int fitted, double resolution)
     {
-        double median = ArrayStatistics.MedianInplace(values);
+        double median = Medians.Of(values);
         int freedom = values.Length - fitted - 2;
         if (freedom < 2)
         {
             return new(median, double.PositiveInfinity);
         }
 
-        foreach (ref double value in values.AsSpan())
-        {
-            value = Math.Abs(value - median);
-        }
+        TensorPrimitives.Subtract(values, median, values);
+        TensorPrimitives.Abs(values, values);
 
         // Most values agree exactly if they are coarsely rounded.
-        double sd = FromMedianDeviation * ArrayStatistics.MedianInplace(values);
+        double sd = FromMedianDeviation * Medians.Of(values);
         if (sd <= resolution)
         {
-            sd = FromMeanDeviation * values.Average();
+            sd = FromMeanDeviation * TensorPrimitives.Average<double>(values);
         }
 
         // The deviations of a small sample are often small by chance.

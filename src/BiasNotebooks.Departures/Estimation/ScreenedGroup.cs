@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 
 namespace BiasNotebooks.Correction;
@@ -45,21 +45,25 @@ internal sealed class ScreenedGroup
     /// <summary>Its latest residuals in units of their error sd, rejected or not.</summary>
     public double[] Recent { get; private set; }
 
-    /// <summary>The weights of its next rows, which are those of a window.</summary>
-    /// <param name="count">Their number.</param>
+    /// <summary>Weighs its next rows, which are those of a window.</summary>
+    /// <param name="weights">Takes a weight for each.</param>
     /// <param name="knownOf">Gives a group's coefficients from before the window, if it has any.</param>
-    public double[] Weigh(int count, Func<CorrectedGroup, double[]?> knownOf)
+    public void Weigh(Span<double> weights, Func<CorrectedGroup, double[]?> knownOf)
     {
+        int count = weights.Length;
         int[] rows = count == _rows.Length ? _rows : _rows[_next..(_next + count)];
         _next += count;
         if ((_group.IsAnchor ? [0] : knownOf(_group)) is not { } known)
         {
             int[] latest = rows[Math.Max(0, count - Remembered)..];
             _afterFit = () => Remember(Residuals(latest, _group.Coefficients));
-            return AmongFirst(rows);
+            AmongFirst(rows, weights);
+            return;
         }
 
-        double[] residuals = Residuals(rows, known);
+        using GroupSample sample = Gather(rows);
+        sample.Try(known);
+        double[] residuals = [.. sample.Residuals];
         if (Recent.Length >= LevelBreak.LeastInARow && _settings.Screen is { } limit)
         {
             RobustSpread before = SpreadOf(Recent);
@@ -67,13 +71,15 @@ internal sealed class ScreenedGroup
                 && residuals.All(each => before.Distance(each) > limit))
             {
                 // Zeros in place of observations agree too, and are no bias.
-                return new double[count];
+                weights.Clear();
+                return;
             }
 
             if (BreakIn(rows, residuals, known, before, limit) is { } found)
             {
                 Follow(found, rows, residuals, known);
-                return Weights(found.Spread, residuals);
+                SetWeights(found.Spread, residuals, weights);
+                return;
             }
         }
 
@@ -81,13 +87,17 @@ internal sealed class ScreenedGroup
         Remember(residuals);
         if (Math.Min(_enoughToFit, _rows.Length) > recent.Length + count)
         {
-            return AmongFirst(rows);
+            AmongFirst(rows, weights);
+            return;
         }
 
         int older = Math.Clamp(Remembered - count, 0, recent.Length);
-        double[] weights = Weights(SpreadOf([.. recent.AsSpan(^older), .. residuals]), residuals);
-        bool isInDoubt = count >= _enoughToFit && weights.AsSpan().ContainsAnyExcept(1);
-        return isInDoubt ? ByOwnFit(Gather(rows), weights) : weights;
+        RobustSpread spread = older == 0 ? sample.Spread(_leastSd) : SpreadOf([.. recent.AsSpan(^older), .. residuals]);
+        SetWeights(spread, residuals, weights);
+        if (count >= _enoughToFit && weights.ContainsAnyExcept(1))
+        {
+            ByOwnFit(sample, weights);
+        }
     }
 
     /// <summary>Does what had to wait for the window's analysis.</summary>
@@ -142,49 +152,57 @@ internal sealed class ScreenedGroup
         };
     }
 
-    /// <summary>The weights of some early rows, by a fit to them and to enough of the group's first.</summary>
-    private double[] AmongFirst(int[] rows)
+    /// <summary>Weighs some early rows, by a fit to them and to enough of the group's first.</summary>
+    private void AmongFirst(int[] rows, Span<double> weights)
     {
-        int[] sample = rows.Length >= _enoughToFit ? rows : [.. _rows.Take(_enoughToFit).Except(rows), .. rows];
-        GroupSample values = Gather(sample);
-        double[] level = [ArrayStatistics.MedianInplace([.. values.Departures]), .. new double[_coefficients - 1]];
-        double[] residuals = values.Residuals(level);
-        RobustSpread spread = SpreadOf(residuals);
-        bool isOffset = sample.Length > rows.Length && rows.Length >= LevelBreak.LeastInAWindow
-            && LevelBreak.Of(spread, residuals[^rows.Length..], _settings.Screen ?? UnitSlip.Far) is not null;
-        return isOffset ? [.. rows.Select(_ => 1.0)] : ByOwnFit(values, Weights(spread, residuals))[^rows.Length..];
+        int[] all = rows.Length >= _enoughToFit ? rows : [.. _rows.Take(_enoughToFit).Except(rows), .. rows];
+        using GroupSample sample = Gather(all);
+        sample.Try([sample.MedianDeparture(), .. new double[_coefficients - 1]]);
+        RobustSpread spread = sample.Spread(_leastSd);
+        bool hasOthers = all.Length > rows.Length;
+        if (hasOthers && rows.Length >= LevelBreak.LeastInAWindow
+            && LevelBreak.Of(spread, [.. sample.Residuals[^rows.Length..]], _settings.Screen ?? UnitSlip.Far) is not null)
+        {
+            weights.Fill(1);
+            return;
+        }
+
+        Span<double> ofAll = hasOthers ? new double[all.Length] : weights;
+        SetWeights(spread, sample.Residuals, ofAll);
+        ByOwnFit(sample, ofAll);
+        ofAll[^rows.Length..].CopyTo(weights);
     }
 
     /// <summary>Makes a fit and its weights in turn, until they agree.</summary>
-    private double[] ByOwnFit(GroupSample sample, double[] weights)
+    private void ByOwnFit(GroupSample sample, Span<double> weights)
     {
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
-            double[] residuals = sample.Residuals(sample.Fit(weights)), last = weights;
-            weights = Weights(SpreadOf(residuals), residuals);
-            Spans.AddScaled(last, -1, weights);
-            if (Math.Abs(TensorPrimitives.MaxMagnitude<double>(last)) < Settled)
+            sample.Try(sample.Fit(weights));
+            if (!SetWeights(sample.Spread(_leastSd), sample.Residuals, weights))
             {
                 break;
             }
         }
-
-        return weights;
     }
 
     private RobustSpread SpreadOf(double[] residuals) => RobustSpread.Of([.. residuals], _coefficients, _leastSd);
 
-    private double[] Weights(RobustSpread spread, double[] residuals)
+    /// <returns>Whether any is far from what it was.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool SetWeights(RobustSpread spread, ReadOnlySpan<double> residuals, Span<double> weights)
     {
         double screen = _settings.Screen ?? double.PositiveInfinity, huber = _settings.Huber ?? double.PositiveInfinity;
-        var weights = new double[residuals.Length];
+        bool hasMoved = false;
         for (int i = 0; i < weights.Length; i++)
         {
             double distance = spread.Distance(residuals[i]);
-            weights[i] = distance > screen ? 0 : distance > huber ? huber / distance : 1;
+            double weight = distance > screen ? 0 : distance > huber ? huber / distance : 1;
+            hasMoved |= Math.Abs(weight - weights[i]) >= Settled;
+            weights[i] = weight;
         }
 
-        return weights;
+        return hasMoved;
     }
 
     /// <summary>
@@ -202,7 +220,12 @@ internal sealed class ScreenedGroup
         return isIntermittent ? 2 * byZero[false].UpperQuartile() : rows.Min(Rounding);
     }
 
-    private double[] Residuals(int[] rows, double[] coefficients) => Gather(rows).Residuals(coefficients);
+    private double[] Residuals(int[] rows, double[] coefficients)
+    {
+        using GroupSample sample = Gather(rows);
+        sample.Try(coefficients);
+        return [.. sample.Residuals];
+    }
 
     private GroupSample Gather(int[] rows) => new(_groups, _group, rows);
 

@@ -14,7 +14,8 @@ internal static class FifteenDigits
     /// <summary>The characters that it may overwrite.</summary>
     public const int Room = 48;
 
-    private static readonly double[] PowersOfTen = [.. Enumerable.Range(0, 20).Select(power => Math.Pow(10, power))];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
 
     /// <returns>The length of the text.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -28,22 +29,22 @@ internal static class FifteenDigits
         ulong whole = (ulong)double.ConvertToIntegerNative<long>(Math.Round(size * PowersOfTen[decimals]));
         ulong high = Digits(whole / 100_000_000), low = Digits(whole % 100_000_000);
 
-        // Sixteen digits stand behind eight zeros.
-        Span<char> digits = stackalloc char[Room];
-        Characters(0, digits);
-        Characters(high, digits[8..]);
-        Characters(low, digits[16..]);
-        int mark = 24 - decimals;
-        int first = Math.Min(mark - 1, 8 + (BitOperations.TrailingZeroCount(high) / 8));
-        int end = low == 0
-            ? 16 - (BitOperations.LeadingZeroCount(high) / 8)
-            : 24 - (BitOperations.LeadingZeroCount(low) / 8);
+        // The mark follows so many of the sixteen digits. It is negative if more zeros must come between.
+        int mark = 16 - decimals;
+        int first = Math.Min(mark - 1, BitOperations.TrailingZeroCount(high) / 8);
+        int end = 16 - ((BitOperations.LeadingZeroCount(low) + (low == 0 ? BitOperations.LeadingZeroCount(high) : 0)) / 8);
+        Vector128<byte> digits = Vector128.Create(high, low).AsByte();
 
         text[0] = '-';
-        int sign = number < 0 ? 1 : 0, length = sign + mark - first;
-        digits.Slice(first, 16).CopyTo(text[sign..]);
+        int sign = (int)(BitConverter.DoubleToUInt64Bits(number) >> 63), length = sign + mark - first;
+        Characters(digits, first, text[sign..]);
         text[length] = decimalMark;
-        digits.Slice(mark, 24).CopyTo(text[(length + 1)..]);
+        Characters(digits, mark, text[(length + 1)..]);
+        if (mark < 0)
+        {
+            Characters(digits, 0, text[(length + 1 - mark)..]);
+        }
+
         return end > mark ? length + 1 + end - mark : length;
     }
 
@@ -58,8 +59,14 @@ internal static class FifteenDigits
         return tens | ((pairs - (10 * tens)) << 8);
     }
 
+    /// <summary>Writes sixteen characters, from one of the digits on. Those outside the digits are zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Characters(ulong digits, Span<char> text) =>
-        Vector128.WidenLower(Vector128.CreateScalar(digits + 0x3030303030303030).AsByte())
-            .CopyTo(MemoryMarshal.Cast<char, ushort>(text));
+    private static void Characters(Vector128<byte> digits, int first, Span<char> text)
+    {
+        Vector128<byte> moved = Vector128.Shuffle(digits, Vector128<byte>.Indices + Vector128.Create((byte)first));
+        var (front, back) = Vector128.Widen(moved + Vector128.Create((byte)'0'));
+        Span<ushort> codes = MemoryMarshal.Cast<char, ushort>(text[..16]);
+        front.CopyTo(codes);
+        back.CopyTo(codes[8..]);
+    }
 }
