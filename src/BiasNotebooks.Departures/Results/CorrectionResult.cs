@@ -37,7 +37,7 @@ public sealed class CorrectionResult
         ChainHistory history)
     {
         Departures = groups.Table;
-        Corrections = corrections;
+        CorrectionArray = corrections;
         Coefficients = coefficients;
         Skipped = notes.Skipped;
         State = state;
@@ -81,7 +81,7 @@ public sealed class CorrectionResult
     /// <summary>
     /// What to subtract from each of them and from its observation: 0 for an anchor, and NaN where it was skipped.
     /// </summary>
-    public IReadOnlyList<double> Corrections { get; private set; }
+    public IReadOnlyList<double> Corrections => CorrectionArray;
 
     /// <summary>The groups, by name.</summary>
     public IReadOnlyList<GroupSummary> Groups { get; }
@@ -107,17 +107,19 @@ public sealed class CorrectionResult
     /// <summary>Whether stored coefficients were applied, and nothing was learnt.</summary>
     public bool IsApplied { get; }
 
+    internal double[] CorrectionArray { get; private set; }
+
     /// <summary>Makes this the result for a table of which the run had a copy in another order.</summary>
     internal CorrectionResult For(DepartureTable original, int[] order)
     {
         var corrections = new double[order.Length];
         for (int i = 0; i < order.Length; i++)
         {
-            corrections[order[i]] = Corrections[i];
+            corrections[order[i]] = CorrectionArray[i];
         }
 
         Departures = original;
-        Corrections = corrections;
+        CorrectionArray = corrections;
         return this;
     }
 

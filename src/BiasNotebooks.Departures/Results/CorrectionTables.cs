@@ -7,7 +7,7 @@ public static class CorrectionTables
     /// Writes each departure that was used, in the order read, with its correction and the file and line that it came
     /// from.
     /// </summary>
-    public static void SaveCorrected(string path, CorrectionResult result) => CsvWriter.WriteFile(path, csv =>
+    public static void SaveCorrected(string path, CorrectionResult result)
     {
         DepartureTable table = result.Departures;
         string[] place = table.Domain is null ? [] : table.IsOnEarth ? ["longitude", "latitude"] : ["x", "y"];
@@ -26,16 +26,15 @@ public static class CorrectionTables
         [
             .. table.PredictorColumns.Except([.. names, .. table.Patterns], StringComparer.OrdinalIgnoreCase),
         ];
-        csv.Row([.. names, .. predictors, "file", "line"]);
-
         int[] columns = Array.ConvertAll(predictors, table.IndexOf);
         string[] files = ["", .. table.Files.Select(file => file.Path)];
         bool[] isDirection = [.. table.GroupNames.Select(table.Meaning.Directions.Contains)];
-        csv.RowsInParallel(table.Count, WriteRow);
+        double[] corrections = result.CorrectionArray;
+        CsvWriter.WriteFile(path, [.. names, .. predictors, "file", "line"], table.Count, WriteRow);
 
         void WriteRow(CsvWriter part, int row)
         {
-            double correction = result.Corrections[row];
+            double correction = corrections[row];
             if (double.IsNaN(correction))
             {
                 return;
@@ -46,7 +45,6 @@ public static class CorrectionTables
             corrected = isDirection[table.Groups[row]]
                 ? Directions.Near(observation < 0 ? 0 : 180, corrected)
                 : corrected;
-            var (x, y, _) = table.LocationOf(row);
             using CsvRow fields = part.NewRow();
             if (table.HasNoTimes)
             {
@@ -60,7 +58,7 @@ public static class CorrectionTables
             fields.Add(table.GroupNames[table.Groups[row]]);
             fields.AddMeasured(observation, departure, correction, corrected, departure - correction);
             Span<double> conditions = stackalloc double[2 + columns.Length];
-            (conditions[0], conditions[1]) = (x, y);
+            (conditions[0], conditions[1]) = (table.X[row], table.Y[row]);
             for (int k = 0; k < columns.Length; k++)
             {
                 conditions[2 + k] = table.PredictorAt(row, columns[k]);
@@ -70,7 +68,7 @@ public static class CorrectionTables
             fields.Add(files[1 + table.FileOf(row)]);
             fields.Add(table.LineOf(row));
         }
-    });
+    }
 
     /// <summary>Writes every coefficient of every window, with its standard deviation.</summary>
     public static void SaveHistory(string path, CorrectionResult result) => CsvWriter.WriteFile(path, csv =>

@@ -6,7 +6,7 @@ namespace BiasNotebooks.Correction;
 /// <summary>
 /// A list that grows by chunks, so that it never holds two copies of itself. A chunk with few distinct values holds
 /// each once, with a short code for each row. So a column that a file lacks costs nothing, and a sounder's times,
-/// places and channels cost two bytes a row.
+/// places and channels cost two bytes a row. Numbers that came in single precision are kept in it.
 /// </summary>
 /// <typeparam name="T">A type of four or eight bytes.</typeparam>
 internal sealed class Column<T>
@@ -25,7 +25,13 @@ internal sealed class Column<T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            var (values, codes) = _chunks[index >> Shift];
+            ref Chunk chunk = ref _chunks[index >> Shift];
+            if (typeof(T) == typeof(double) && chunk.Singles is { } singles)
+            {
+                return Unsafe.BitCast<double, T>(singles[index & (Size - 1)]);
+            }
+
+            var (values, codes) = (chunk.Values, chunk.Codes);
             return values[codes is null ? index & (values.Length - 1) : codes[index & (Size - 1)]];
         }
     }
@@ -41,7 +47,7 @@ internal sealed class Column<T>
     }
 
     public bool Any(Predicate<T> condition) =>
-        _chunks.Take(Count >> Shift).Any(chunk => Array.Exists(chunk.Values, condition))
+        _chunks.Take(Count >> Shift).Any(chunk => chunk.Any(condition))
         || Array.FindIndex(_last, 0, Count & (Size - 1), condition) >= 0;
 
     /// <summary>Fills an empty column with all the rows of another, in a new order.</summary>
@@ -111,6 +117,30 @@ internal sealed class Column<T>
         return coded;
     }
 
+    /// <returns>The values in single precision, or null if that would change any.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Chunk? Narrowed(T[] values)
+    {
+        if (values is not double[] numbers)
+        {
+            return null;
+        }
+
+        Span<float> singles = stackalloc float[Size];
+        for (int row = 0; row < Size; row++)
+        {
+            singles[row] = (float)numbers[row];
+            if (!numbers[row].Equals(singles[row]))
+            {
+                return null;
+            }
+        }
+
+        var narrowed = new Chunk([], Singles: Lasting<float>());
+        singles.CopyTo(narrowed.Singles);
+        return narrowed;
+    }
+
     /// <summary>Room for a chunk, where the collector will not copy it about.</summary>
     private static TValue[] Lasting<TValue>() => GC.AllocateUninitializedArray<TValue>(Size, pinned: true);
 
@@ -124,7 +154,7 @@ internal sealed class Column<T>
         }
 
         int next = Count >> Shift;
-        Chunk? coded = Coded(_last);
+        Chunk? coded = Coded(_last) ?? Narrowed(_last);
         _chunks[next - 1] = coded ?? new(_last);
         _last = coded is null ? Lasting<T>() : _last;
         Array.Resize(ref _chunks, next < _chunks.Length ? _chunks.Length : 2 * next);
@@ -132,5 +162,10 @@ internal sealed class Column<T>
     }
 
     /// <summary>Without codes, the number of values is a power of two.</summary>
-    private readonly record struct Chunk(T[] Values, ushort[]? Codes = null);
+    private readonly record struct Chunk(T[] Values, ushort[]? Codes = null, float[]? Singles = null)
+    {
+        public bool Any(Predicate<T> condition) =>
+            Array.Exists(Values, condition)
+            || Array.Exists(Singles ?? [], single => condition(Unsafe.BitCast<double, T>(single)));
+    }
 }

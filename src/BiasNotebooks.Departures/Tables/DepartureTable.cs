@@ -11,6 +11,9 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     private readonly List<string> _groupNames = [];
     private readonly Dictionary<string, int> _groupNumbers = [];
     private readonly Column<double> _z = new();
+
+    // Each row's key less its number. That changes only where lines are left out, and so takes little room.
+    private Column<int> _keyLeads = new();
     private Column<double>[] _predictors = [.. predictorColumns.Select(_ => new Column<double>())];
 
     /// <summary>The names of the predictor columns.</summary>
@@ -85,9 +88,6 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
 
     internal Column<double> Y { get; } = new();
 
-    /// <summary>The number by which the table's <see cref="Provenance"/> knows each row, or −1.</summary>
-    internal Column<int> Keys { get; } = new();
-
     /// <summary>A departure.</summary>
     public Departure this[int index]
     {
@@ -144,7 +144,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void AddKeyed(int key, in Departure departure, ReadOnlySpan<double> predictors)
     {
-        Keys.Add(key);
+        _keyLeads.Add(key - Count);
         Groups.Add(NumberOf(departure.Group));
         Kinds.Add(departure.Kind);
         Times.Add(departure.Time);
@@ -185,10 +185,13 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         return index;
     }
 
-    /// <summary>The position among the <see cref="Files"/> of a row's own, or −1.</summary>
-    internal int FileOf(int row) => Provenance.FileOf(Keys[row]);
+    /// <summary>The number by which the table's <see cref="Provenance"/> knows a row, or −1.</summary>
+    internal int KeyOf(int row) => _keyLeads[row] + row;
 
-    internal int LineOf(int row) => Provenance.LineOf(Keys[row]);
+    /// <summary>The position among the <see cref="Files"/> of a row's own, or −1.</summary>
+    internal int FileOf(int row) => Provenance.FileOf(KeyOf(row));
+
+    internal int LineOf(int row) => Provenance.LineOf(KeyOf(row));
 
     /// <summary>Gives a predictor column new values.</summary>
     internal void SetPredictor(int column, Func<int, double> valueOf) => _predictors[column] = ColumnOf(valueOf);
@@ -271,7 +274,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         Action Copying<T>(Column<T> from, Column<T> to)
             where T : unmanaged => () => to.Reorder(from, order);
         Parallel.Invoke([
-            Copying(Keys, copy.Keys),
+            () => copy._keyLeads = ColumnOf(row => KeyOf(order[row]) - row),
             Copying(Groups, copy.Groups),
             Copying(Kinds, copy.Kinds),
             Copying(Times, copy.Times),
@@ -291,7 +294,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         {
             if (change(this[i], i) is { } row)
             {
-                changed.AddKeyed(Keys[i], row, Predictors(i));
+                changed.AddKeyed(KeyOf(i), row, Predictors(i));
             }
         }
 

@@ -21,7 +21,7 @@ public static class AtomicFile
     /// <summary>Writes UTF-8 text with LF line ends.</summary>
     public static void WriteText(string path, Action<TextWriter> write) => Write(path, stream =>
     {
-        using var writer = new StreamWriter(stream, Utf8, bufferSize: 1 << 16, leaveOpen: true) { NewLine = "\n" };
+        using TextWriter writer = TextOn(stream, bufferSize: 1 << 16);
         write(writer);
     });
 
@@ -97,6 +97,10 @@ public static class AtomicFile
             }
         }
     }
+
+    /// <summary>A writer of UTF-8 text with LF line ends, which leaves its stream open.</summary>
+    internal static TextWriter TextOn(Stream stream, int bufferSize) =>
+        new StreamWriter(stream, Utf8, bufferSize, leaveOpen: true) { NewLine = "\n" };
 
     private static void Remove(FileSystemInfo draft)
     {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using nietras.SeparatedValues;
 
@@ -36,14 +37,7 @@ public readonly ref struct CsvRow
         RecentText text = _writer.RecentIn(column);
         if (!text.IsOf(MemoryMarshal.AsBytes(numbers)))
         {
-            Span<char> room = text.Room((numbers.Length * LongestNumber) + FifteenDigits.Room);
-            foreach (double number in numbers)
-            {
-                text.Length += Measured(number, room[text.Length..]);
-                room[text.Length++] = _writer.Separator;
-            }
-
-            text.Length--;
+            text.Length = Measured(numbers, text.Room((numbers.Length * LongestNumber) + FifteenDigits.Room));
         }
 
         _row[column].Set(text.Span);
@@ -104,16 +98,38 @@ public readonly ref struct CsvRow
     }
 
     /// <returns>The number of characters that it wrote.</returns>
-    private int Measured(double number, Span<char> room)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Measured(ReadOnlySpan<double> numbers, Span<char> room)
     {
-        double size = Math.Abs(number);
-        if (size is not (>= 1e-4 and < 1e14))
+        Span<FifteenDigits> digits = stackalloc FifteenDigits[numbers.Length];
+        for (int i = 0; i < numbers.Length; i++)
         {
-            return double.IsFinite(number) && number.TryFormat(room, out int written, default, _writer.Culture)
-                ? written
-                : 0;
+            digits[i].Round(FifteenDigits.Covers(numbers[i]) ? numbers[i] : 1);
         }
 
-        return FifteenDigits.Write(number, _writer.DecimalMark, room);
+        foreach (ref FifteenDigits each in digits)
+        {
+            each.Spell();
+        }
+
+        int length = 0;
+        for (int i = 0; i < numbers.Length; i++)
+        {
+            double number = numbers[i];
+            if (FifteenDigits.Covers(number))
+            {
+                room[length] = '-';
+                length += double.IsNegative(number) ? 1 : 0;
+                length += digits[i].Write(_writer.DecimalMark, room[length..]);
+            }
+            else if (double.IsFinite(number) && number.TryFormat(room[length..], out int written, default, _writer.Culture))
+            {
+                length += written;
+            }
+
+            room[length++] = _writer.Separator;
+        }
+
+        return length - 1;
     }
 }

@@ -39,6 +39,56 @@ public sealed class CsvWriter(TextWriter writer, char separator = ',', CultureIn
         write(csv);
     });
 
+    /// <summary>The same for many rows, whose text is made on all cores.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="header">Its first row.</param>
+    /// <param name="count">The number of rows.</param>
+    /// <param name="write">Writes the row of a number, or nothing.</param>
+    public static void WriteFile(string path, IEnumerable<string> header, int count, Action<CsvWriter, int> write)
+    {
+        MemoryStream Fill(MemoryStream bytes, int first)
+        {
+            Pulse.Beat();
+            bytes.SetLength(0);
+            using TextWriter text = AtomicFile.TextOn(bytes, bufferSize: 1 << 12);
+            using var part = new CsvWriter(text);
+            if (first == 0)
+            {
+                part.Row(header);
+            }
+
+            for (int row = first; row < Math.Min(count, first + RowsInAPart); row++)
+            {
+                write(part, row);
+            }
+
+            return bytes;
+        }
+
+        AtomicFile.Write(path, file =>
+        {
+            Queue<Task<MemoryStream>> parts = [];
+            MemoryStream Finish()
+            {
+                MemoryStream bytes = parts.Dequeue().GetAwaiter().GetResult();
+                bytes.WriteTo(file);
+                return bytes;
+            }
+
+            for (int start = 0; start == 0 || start < count; start += RowsInAPart)
+            {
+                int first = start;
+                MemoryStream bytes = parts.Count < 4 * Environment.ProcessorCount ? new() : Finish();
+                parts.Enqueue(Background.Start(() => Fill(bytes, first)));
+            }
+
+            while (parts.Count > 0)
+            {
+                Finish();
+            }
+        });
+    }
+
     /// <summary>Writes one row of strings, numbers, times and nulls, which are empty fields.</summary>
     public void Row(params IEnumerable<object?> fields)
     {
@@ -54,46 +104,6 @@ public sealed class CsvWriter(TextWriter writer, char separator = ',', CultureIn
     {
         _column = 0;
         return new CsvRow(_rows.NewRow(), this);
-    }
-
-    /// <summary>Writes many rows in their order, and makes their text on all cores.</summary>
-    /// <param name="count">The number of rows.</param>
-    /// <param name="write">Writes the row of a number, or nothing.</param>
-    public void RowsInParallel(int count, Action<CsvWriter, int> write)
-    {
-        Queue<Task<StringWriter>> parts = [];
-        StringWriter Finish()
-        {
-            StringWriter text = parts.Dequeue().GetAwaiter().GetResult();
-            writer.Write(text.GetStringBuilder());
-            text.GetStringBuilder().Clear();
-            return text;
-        }
-
-        StringWriter Fill(StringWriter text, int first)
-        {
-            Pulse.Beat();
-            using var part = new CsvWriter(text, separator, culture);
-            for (int row = first; row < Math.Min(count, first + RowsInAPart); row++)
-            {
-                write(part, row);
-            }
-
-            return text;
-        }
-
-        for (int start = 0; start < count; start += RowsInAPart)
-        {
-            int first = start;
-            StringWriter text =
-                parts.Count < 4 * Environment.ProcessorCount ? new() { NewLine = writer.NewLine } : Finish();
-            parts.Enqueue(Background.Start(() => Fill(text, first)));
-        }
-
-        while (parts.Count > 0)
-        {
-            Finish();
-        }
     }
 
     /// <summary>Leaves the writer open.</summary>
