@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace BiasNotebooks.Correction;
 
 /// <summary>The centre and the sd of some values, as estimates that a minority of wild ones cannot move.</summary>
@@ -22,14 +20,18 @@ internal readonly record struct RobustSpread(double Median, double Sd)
             return new(median, double.PositiveInfinity);
         }
 
-        TensorPrimitives.Subtract(values, median, values);
-        TensorPrimitives.Abs(values, values);
+        double sum = 0;
+        foreach (ref double value in values)
+        {
+            value = Math.Abs(value - median);
+            sum += value;
+        }
 
         // Most values agree exactly if they are coarsely rounded.
         double sd = FromMedianDeviation * Medians.Of(values);
         if (sd <= resolution)
         {
-            sd = FromMeanDeviation * TensorPrimitives.Average<double>(values);
+            sd = FromMeanDeviation * (sum / values.Length);
         }
 
         // The deviations of a small sample are often small by chance.

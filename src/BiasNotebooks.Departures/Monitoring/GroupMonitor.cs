@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Correction;
@@ -64,13 +63,13 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, C
         if (coefficients is not null)
         {
             group.Correct(rows, coefficients, after);
-            TensorPrimitives.Subtract(before, after, after);
         }
 
         Span<Bin> sums = stackalloc Bin[rows.Length];
         bool watchesBefore = double.IsNaN(history.OpenCorrection);
         for (int i = 0; i < rows.Length; i++)
         {
+            after[i] = before[i] - after[i];
             double weight = 1 / groups.Variance(rows[i]);
             bool isCorrected = !double.IsNaN(after[i]);
             _before.Add(before[i], 1);

@@ -83,6 +83,7 @@ internal sealed class DepartureReader
         Func<T> Remembered<T>(Func<T> current) => predictors.AirMassColumns.Count > 0 ? current : _rows.Remembered(current);
         var (timeNow, groupNow) = (Remembered(times.Current), Remembered(GroupNow));
         var (placeNow, kindNow) = (Remembered(places.Current), Remembered(kinds.Current));
+        RowAppender ofKept = new(_table), ofFlagged = new(flagged);
         long read = 0;
         for (; _rows.Read(); read++)
         {
@@ -92,9 +93,9 @@ internal sealed class DepartureReader
             }
 
             bool passes = quality.Passes();
-            if (!passes && _checks.DoubtsFlags && groups.Current() is { } ofFlagged)
+            if (!passes && _checks.DoubtsFlags && groups.Current() is { } doubted)
             {
-                _checks.SeeFlagged(ofFlagged);
+                _checks.SeeFlagged(doubted);
             }
 
             if (!passes && predictors.AirMassColumns.Count == 0)
@@ -127,8 +128,7 @@ internal sealed class DepartureReader
                 {
                     // A channel that was not observed has a background all the same, which its neighbours need.
                     Departure unobserved = departure with { Observation = _lastBackground, Value = 0 };
-                    flagged.AddKeyed(
-                        _table.Provenance.KeyOf(_rows.Line), unobserved, predictors.Current(_lastBackground, read));
+                    ofFlagged.Add(_table.Provenance.KeyOf(_rows.Line), unobserved, predictors.Current(_lastBackground, read));
                 }
 
                 continue;
@@ -152,9 +152,12 @@ internal sealed class DepartureReader
             }
 
             double background = departure.Observation - departure.Value;
-            target.AddKeyed(_table.Provenance.KeyOf(_rows.Line), departure, predictors.Current(background, read));
+            RowAppender appender = target == _table ? ofKept : ofFlagged;
+            appender.Add(_table.Provenance.KeyOf(_rows.Line), departure, predictors.Current(background, read));
         }
 
+        ofKept.Finish();
+        ofFlagged.Finish();
         _columns.Fills.IsLearning = true;
         bool isAssumed = _columns.Convention == Convention.Plain && _options.Keep.Count == 0;
         quality.Report(_table.Notes, isAssumed ? read : null, isUnchecked: _options.ObservationsOnly);

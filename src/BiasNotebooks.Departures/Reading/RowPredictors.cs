@@ -105,9 +105,7 @@ internal sealed class RowPredictors
         if (optional.IsTentative)
         {
             return _rows.Remembered(() =>
-                NumberText.Parse(_rows.Text(column), '.') is { } value and > -999 and not 9999 and < 99_999
-                    ? value
-                    : double.NaN);
+                _rows.NumberIfAny(column) is > -999 and not 9999 and < 99_999 and var value ? value : double.NaN);
         }
 
         NumberColumn numbers = _columns.Numbers(column, FillColumn.Kind.Place);

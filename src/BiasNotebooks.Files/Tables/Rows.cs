@@ -90,6 +90,9 @@ public abstract class Rows(string path) : IDisposable
     /// <summary>A cell's number, or NaN if it is missing.</summary>
     public abstract double Number(int column);
 
+    /// <summary>A cell's number if it is one with a decimal point, and otherwise NaN. Nothing is an error.</summary>
+    public virtual double NumberIfAny(int column) => NumberText.Parse(Text(column), '.') ?? double.NaN;
+
     /// <summary>A cell's time in UTC, or null if it is missing.</summary>
     public abstract DateTime? Time(int column);
 

@@ -26,6 +26,9 @@ internal sealed class TableRows(TableReader reader) : Rows(reader.Path)
 
     public override double Number(int column) => reader.Number(column);
 
+    public override double NumberIfAny(int column) =>
+        reader.ParsedAhead(column) is var number && double.IsNaN(number) ? base.NumberIfAny(column) : number;
+
     public override DateTime? Time(int column) => reader.Time(column);
 
     public override IEnumerable<string> Ahead(int column) => reader.Ahead(column).Select(cell => cell.Text);

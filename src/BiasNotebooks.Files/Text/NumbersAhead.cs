@@ -13,6 +13,7 @@ internal sealed class NumbersAhead : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _parsing;
     private readonly int _width;
+    private readonly bool[] _isWanted;
     private double[] _batch = [];
     private int _start;
 
@@ -21,6 +22,7 @@ internal sealed class NumbersAhead : IDisposable
     public NumbersAhead(RowReader rows, int width)
     {
         _width = width;
+        _isWanted = new bool[width];
         _parsing = Task.Factory.StartNew(
             () => Parse(rows),
             default,
@@ -28,7 +30,19 @@ internal sealed class NumbersAhead : IDisposable
             TaskScheduler.Default);
     }
 
-    public double this[int column] => _start < _batch.Length ? _batch[_start + column] : double.NaN;
+    /// <summary>A cell's number. A column is parsed from soon after it is first asked for.</summary>
+    public double this[int column]
+    {
+        get
+        {
+            if (!_isWanted[column])
+            {
+                _isWanted[column] = true;
+            }
+
+            return _start < _batch.Length ? _batch[_start + column] : double.NaN;
+        }
+    }
 
     /// <summary>Follows the reader to its next row.</summary>
     public void MoveNext()
@@ -77,7 +91,9 @@ internal sealed class NumbersAhead : IDisposable
         {
             for (int column = 0; column < _width; column++)
             {
-                batch[count++] = NumberText.IsPlain(rows[column], '.', out double value) ? value : double.NaN;
+                double value = 0;
+                bool isPlain = _isWanted[column] && NumberText.IsPlain(rows[column], '.', out value);
+                batch[count++] = isPlain ? value : double.NaN;
             }
         }
 

@@ -123,7 +123,10 @@ internal sealed class TableReader : IDisposable
     public ReadOnlySpan<char> Text(int column) => Unprotect(rows[column]);
 
     /// <summary>A cell's finite number, or NaN if it is missing.</summary>
-    public double Number(int column) => numbers.Read(column, numbersAhead?[column] ?? double.NaN);
+    public double Number(int column) => numbers.Read(column, ParsedAhead(column));
+
+    /// <summary>A cell's number with a decimal point, if another core has parsed it, and otherwise NaN.</summary>
+    public double ParsedAhead(int column) => numbersAhead?[column] ?? double.NaN;
 
     /// <summary>A cell's time in UTC, or null if it is missing.</summary>
     public DateTime? Time(int column)

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Runtime.ExceptionServices;
 
 namespace BiasNotebooks.Core;
@@ -19,9 +18,18 @@ public static class Parallelism
             return;
         }
 
+        int taken = 0;
+        void Work(int thread, ParallelLoopState loop)
+        {
+            while (!loop.IsExceptional && Interlocked.Increment(ref taken) is var next && next <= count)
+            {
+                job(next - 1);
+            }
+        }
+
         try
         {
-            Parallel.ForEach(Partitioner.Create(Enumerable.Range(0, count), EnumerablePartitionerOptions.NoBuffering), new() { MaxDegreeOfParallelism = threads }, job);
+            Parallel.For(0, Math.Min(threads, count), Work);
         }
         catch (AggregateException errors)
         {
