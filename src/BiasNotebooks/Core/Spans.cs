@@ -93,6 +93,71 @@ public static class Spans
     /// <summary>The root of the mean square.</summary>
     public static double Rms(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x) / x.Length);
 
+    /// <summary>Four inner products with x, each summed as <see cref="Dot"/> would. They share the loads of x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static void FourDots(
+        ReadOnlySpan<double> x,
+        ReadOnlySpan<double> a,
+        ReadOnlySpan<double> b,
+        ReadOnlySpan<double> c,
+        ReadOnlySpan<double> d,
+        Span<double> products)
+    {
+        ref double ofX = ref MemoryMarshal.GetReference(x);
+        ref double ofA = ref MemoryMarshal.GetReference(a[..x.Length]), ofB = ref MemoryMarshal.GetReference(b[..x.Length]);
+        ref double ofC = ref MemoryMarshal.GetReference(c[..x.Length]), ofD = ref MemoryMarshal.GetReference(d[..x.Length]);
+        Vector<double> evenA = default, evenB = default, evenC = default, evenD = default;
+        Vector<double> oddA = default, oddB = default, oddC = default, oddD = default;
+        nint i = 0, last = x.Length - Width;
+        while (i <= last)
+        {
+            Vector<double> shared = At(ref ofX, i);
+            evenA = Fma(shared, At(ref ofA, i), evenA);
+            evenB = Fma(shared, At(ref ofB, i), evenB);
+            evenC = Fma(shared, At(ref ofC, i), evenC);
+            evenD = Fma(shared, At(ref ofD, i), evenD);
+            i += Width;
+            if (i > last)
+            {
+                break;
+            }
+
+            shared = At(ref ofX, i);
+            oddA = Fma(shared, At(ref ofA, i), oddA);
+            oddB = Fma(shared, At(ref ofB, i), oddB);
+            oddC = Fma(shared, At(ref ofC, i), oddC);
+            oddD = Fma(shared, At(ref ofD, i), oddD);
+            i += Width;
+        }
+
+        double sumA = Vector.Sum(evenA + oddA), sumB = Vector.Sum(evenB + oddB);
+        double sumC = Vector.Sum(evenC + oddC), sumD = Vector.Sum(evenD + oddD);
+        for (; i < x.Length; i++)
+        {
+            double shared = Unsafe.Add(ref ofX, i);
+            sumA += shared * Unsafe.Add(ref ofA, i);
+            sumB += shared * Unsafe.Add(ref ofB, i);
+            sumC += shared * Unsafe.Add(ref ofC, i);
+            sumD += shared * Unsafe.Add(ref ofD, i);
+        }
+
+        (products[0], products[1], products[2], products[3]) = (sumA, sumB, sumC, sumD);
+    }
+
+    /// <summary>
+    /// Zeros that start on a cache line, so that no vector straddles two. Only speed is lost if they are moved, and the
+    /// collector leaves large arrays where they are.
+    /// </summary>
+    internal static unsafe ArraySegment<double> Aligned(int length)
+    {
+        const int Line = 64;
+        var room = new double[checked(length + (Line / sizeof(double)))];
+        fixed (double* first = room)
+        {
+            return new(room, (int)(-(nint)first & (Line - 1)) / sizeof(double), length);
+        }
+    }
+
     /// <summary>Writes x · y, element by element, to a product that may be either of them.</summary>
     internal static void Multiply(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> product)
     {

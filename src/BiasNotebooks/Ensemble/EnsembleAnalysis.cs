@@ -70,11 +70,13 @@ internal sealed class EnsembleAnalysis : IResumable
             equivalents.Inflate(k, Inflation.AppliedAround(observations[k].Site.Location, _localizer, room));
         }
 
-        var seen = new double[observations.Count];
-        for (int m = 0; m < members.Length; m++)
+        if (observations.Layout.StencilsWithin(Ensemble.State.Count) is { } stencils)
         {
-            observations.Layout.Observe(new(known, seen.Length, Lag: 0), members[m], seen);
-            equivalents.SetMember(m, seen.AsSpan(known), known);
+            equivalents.SetProducts(stencils, Rows, known);
+        }
+        else
+        {
+            ObserveEach(observations.Layout, members, equivalents, known);
         }
 
         for (int k = known; k < observations.Count; k++)
@@ -113,6 +115,16 @@ internal sealed class EnsembleAnalysis : IResumable
         Rows.Exchange(snapshot);
         Inflation.Exchange(snapshot);
         snapshot.Carry(Ceilings);
+    }
+
+    private static void ObserveEach(ObservationLayout layout, double[][] members, EnsembleRows equivalents, int first)
+    {
+        var seen = new double[equivalents.Count];
+        for (int m = 0; m < members.Length; m++)
+        {
+            layout.Observe(new(first, seen.Length, Lag: 0), members[m], seen);
+            equivalents.SetMember(m, seen.AsSpan(first), first);
+        }
     }
 
     private void Assimilate(ObservedEnsemble observed, Random random)

@@ -11,7 +11,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
 {
     // Less work than this many values is not worth waking a thread for.
     private const int ValuesForAThread = 20_000;
-    private readonly double[] _anomalies = new double[checked(count * members)];
+    private readonly ArraySegment<double> _anomalies = Spans.Aligned(checked(count * members));
 
     public int Count => count;
 
@@ -30,11 +30,11 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     public EnsembleRows CopyAnomalies()
     {
         var copy = new EnsembleRows(count, members);
-        _anomalies.CopyTo(copy._anomalies, 0);
+        _anomalies.CopyTo(copy._anomalies);
         return copy;
     }
 
-    public Matrix<double> ToMatrix() => Matrix<double>.Build.DenseOfRowMajor(count, members, _anomalies);
+    public Matrix<double> ToMatrix() => Matrix<double>.Build.DenseOfRowMajor(count, members, _anomalies.ToArray());
 
     /// <summary>Gives one member its values, in the rows from <paramref name="first"/> on.</summary>
     public void SetMember(int member, ReadOnlySpan<double> values, int first)
@@ -43,6 +43,22 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         for (int i = 0, at = (first * members) + member, stride = members; i < values.Length; i++, at += stride)
         {
             all[at] = values[i];
+        }
+    }
+
+    /// <summary>Gives empty rows, from <paramref name="first"/> on, a matrix times each member of another ensemble.</summary>
+    public void SetProducts(SparseRows matrix, EnsembleRows other, int first)
+    {
+        var term = new double[members];
+        for (int row = first; row < count; row++)
+        {
+            ReadOnlySpan<int> columns = matrix.Columns(row);
+            for (int k = 0; k < columns.Length; k++)
+            {
+                TensorPrimitives.Add(other[columns[k]], other.Means[columns[k]], term);
+                Spans.Scale(term, matrix.Values(row)[k]);
+                Spans.AddScaled(this[row], 1, term);
+            }
         }
     }
 
@@ -92,6 +108,21 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         TensorPrimitives.Subtract(this[row], shift, this[row]);
     }
 
+    /// <summary>Writes the product z · y of each of some rows z.</summary>
+    public void Dots(ReadOnlySpan<(int Row, double Taper)> rows, ReadOnlySpan<double> y, Span<double> products)
+    {
+        int n = 0;
+        for (; n + 4 <= rows.Length; n += 4)
+        {
+            Spans.FourDots(y, this[rows[n].Row], this[rows[n + 1].Row], this[rows[n + 2].Row], this[rows[n + 3].Row], products[n..]);
+        }
+
+        for (; n < rows.Length; n++)
+        {
+            products[n] = Spans.Dot(y, this[rows[n].Row]);
+        }
+    }
+
     /// <summary>Multiplies a row's variance by a factor, and leaves its mean.</summary>
     public void Inflate(int row, double varianceFactor) => Spans.Scale(this[row], Math.Sqrt(varianceFactor));
 
@@ -116,7 +147,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     public void Exchange(Snapshot snapshot)
     {
         snapshot.Carry(Means);
-        snapshot.Carry(_anomalies);
+        snapshot.Carry(_anomalies.AsSpan());
     }
 
     /// <summary>

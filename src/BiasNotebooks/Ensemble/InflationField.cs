@@ -67,12 +67,7 @@ internal sealed class InflationField(Inflation settings, int rows) : IResumable
         void LearnFrom(int k, ReadOnlySpan<(int Row, double Taper)> near, Span<double> products)
         {
             Pulse.Beat();
-            ReadOnlySpan<double> y = observed.Anomalies(k);
-            for (int n = 0; n < near.Length; n++)
-            {
-                products[n] = Spans.Dot(y, ensemble.Anomalies(near[n].Row));
-            }
-
+            ensemble.Rows.Dots(near, observed.Anomalies(k), products);
             Learn(near, products, squares, seen[k].PriorVariance * (ensemble.Members - 1), seen[k]);
         }
 

@@ -12,7 +12,7 @@ internal sealed class Localizer
     private readonly NeighbourIndex _variables;
     private Location[] _sites = [];
     private NeighbourIndex _observations;
-    private (int Index, double Taper)[][]? _remembered;
+    private (int Index, double Taper)[][]? _remembered, _rememberedLater;
     private int _repeats;
 
     public Localizer(Domain domain, double halfWidth)
@@ -45,11 +45,12 @@ internal sealed class Localizer
         if (!sites.SequenceEqual(_sites))
         {
             (_sites, _observations) = (sites, Index(sites));
-            (_remembered, _repeats) = (null, 0);
+            (_remembered, _rememberedLater, _repeats) = (null, null, 0);
         }
         else if (++_repeats == 1)
         {
-            _remembered = VariablesNearEachSite();
+            _remembered = NearEachSite((k, room) => VariablesNear(_sites[k], room).ToArray());
+            _rememberedLater = NearEachSite((k, room) => LaterObservationsNear(k, room).ToArray());
         }
     }
 
@@ -74,9 +75,14 @@ internal sealed class Localizer
     public ReadOnlySpan<(int Index, double Taper)> VariablesNear(Location at, Neighbours room) =>
         Find(_variables, at, room, 0, Domain.Size);
 
-    /// <summary>The observations near a place, from number <paramref name="first"/> on.</summary>
-    public ReadOnlySpan<(int Index, double Taper)> ObservationsNear(Location at, Neighbours room, int first = 0) =>
-        Find(_observations, at, room, first, _sites.Length);
+    public ReadOnlySpan<(int Index, double Taper)> ObservationsNear(Location at, Neighbours room) =>
+        Find(_observations, at, room, 0, _sites.Length);
+
+    /// <summary>The observations that are near one, and come after it.</summary>
+    public ReadOnlySpan<(int Index, double Taper)> LaterObservationsNear(int observation, Neighbours room) =>
+        _rememberedLater is null
+            ? Find(_observations, _sites[observation], room, observation + 1, _sites.Length)
+            : _rememberedLater[observation];
 
     private NeighbourIndex Index(IEnumerable<Location> locations) => new(Domain, locations, 2 * HalfWidth);
 
@@ -94,13 +100,13 @@ internal sealed class Localizer
     }
 
     /// <returns>The lists, or null if they would take too much memory.</returns>
-    private (int, double)[][]? VariablesNearEachSite()
+    private (int, double)[][]? NearEachSite(Func<int, Neighbours, (int, double)[]> find)
     {
         var lists = new (int, double)[_sites.Length][];
         Neighbours room = [];
         for (int k = 0, total = 0; k < lists.Length; k++)
         {
-            lists[k] = VariablesNear(_sites[k], room).ToArray();
+            lists[k] = find(k, room);
             Array.Sort(lists[k]);
             total += lists[k].Length;
             if (total > MostRemembered)

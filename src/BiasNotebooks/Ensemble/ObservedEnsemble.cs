@@ -20,7 +20,7 @@ public sealed class ObservedEnsemble
 
     /// <param name="observations">The observations.</param>
     /// <param name="ensemble">The inflated prior.</param>
-    /// <param name="equivalents">Its h(x).</param>
+    /// <param name="equivalents">Its h(x), whose anomalies are whitened in place and kept.</param>
     /// <param name="bias">The observations' bias correction.</param>
     /// <param name="localizer">Finds neighbours.</param>
     internal ObservedEnsemble(
@@ -42,7 +42,7 @@ public sealed class ObservedEnsemble
         var errors = ObservationErrors.Of(observations, Rejected);
         _departures = [.. PriorDepartures];
         errors.Whiten(_departures);
-        _statePart = equivalents.CopyAnomalies();
+        _statePart = equivalents;
         errors.Whiten(k => _statePart[k]);
         Predictors = errors.Whitened(bias.Predictors);
 

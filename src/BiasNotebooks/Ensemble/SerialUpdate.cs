@@ -44,11 +44,9 @@ internal sealed class SerialUpdate : IEnsembleUpdate
         private readonly ObservedEnsemble _observed;
         private readonly InflationField? _inflation;
 
-        // Each observation's h(x) as the earlier ones leave it: its anomalies, and how far its mean has moved.
+        // Each observation's h(x) as the earlier ones leave it: its anomalies, and how far its mean has moved. At its
+        // own turn the anomalies become y, those of h(x) + c(β), and are kept for the state's.
         private readonly EnsembleRows _equivalents;
-
-        // Each observation's anomalies y of h(x) + c(β) at its own turn, kept for the state's.
-        private readonly EnsembleRows _predictions;
         private readonly Innovation[] _innovations;
         private readonly Adjustment[] _adjustments;
         private readonly double[] _priorCoefficients, _squares, _products;
@@ -60,7 +58,6 @@ internal sealed class SerialUpdate : IEnsembleUpdate
             _observed = observed;
             _inflation = inflation;
             _equivalents = observed.CopyOfStatePart();
-            _predictions = new EnsembleRows(observed.Count, ensemble.Members);
             _priorCoefficients = ensemble.MeanOf(ensemble.Coefficients);
             _squares = [.. Enumerable.Range(0, ensemble.Count).Select(ensemble.Rows.Squares)];
             _products = new double[Math.Max(observed.Count, ensemble.Parameters.Count)];
@@ -75,8 +72,7 @@ internal sealed class SerialUpdate : IEnsembleUpdate
         public void AssimilateInObservationSpace(int k)
         {
             Pulse.Beat();
-            Span<double> y = _predictions[k];
-            _equivalents[k].CopyTo(y);
+            Span<double> y = _equivalents[k];
             _observed.AddCorrection(k, y);
             double departure = DepartureNow(k);
             double squares = Spans.Dot(y, y);
@@ -97,7 +93,7 @@ internal sealed class SerialUpdate : IEnsembleUpdate
 
             Update(_observed.ParametersReachedBy(k, _room), k, _products);
 
-            var later = _observed.Localizer.ObservationsNear(_observed.LocationOf(k), _room, first: k + 1);
+            var later = _observed.Localizer.LaterObservationsNear(k, _room);
             Regress(_equivalents, later, k, _products);
         }
 
@@ -161,17 +157,13 @@ internal sealed class SerialUpdate : IEnsembleUpdate
             EnsembleRows rows, ReadOnlySpan<(int Row, double Taper)> near, int k, Span<double> products)
         {
             var (meanShift, shrink, squares) = _adjustments[k];
-            ReadOnlySpan<double> y = _predictions[k];
+            ReadOnlySpan<double> y = _equivalents[k];
 
             // Several rows' products come before their updates, so that the processor need not wait for each sum.
             for (int first = 0; first < near.Length; first += RowsAtOnce)
             {
                 int end = Math.Min(first + RowsAtOnce, near.Length);
-                for (int n = first; n < end; n++)
-                {
-                    products[n] = Spans.Dot(y, rows[near[n].Row]);
-                }
-
+                rows.Dots(near[first..end], y, products[first..]);
                 for (int n = first; n < end; n++)
                 {
                     var (row, taper) = near[n];

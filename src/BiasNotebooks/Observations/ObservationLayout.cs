@@ -57,13 +57,16 @@ internal sealed class ObservationLayout
     /// <summary>R with no observation left out, once it has been asked for.</summary>
     public ObservationErrors? Errors { get; set; }
 
+    /// <summary>The <see cref="Stencils"/>, unless one reaches beyond a state of some size.</summary>
+    public SparseRows? StencilsWithin(int size) => _lastVariable < size ? Stencils : null;
+
     /// <summary>Writes h(x) for the observations of one time, to their places among all the equivalents.</summary>
     public void Observe(ObservationTime time, ReadOnlySpan<double> state, Span<double> equivalents)
     {
-        if (Stencils is not null && _lastVariable < state.Length)
+        if (StencilsWithin(state.Length) is { } stencils)
         {
             equivalents[time.First..time.End].Clear();
-            Stencils.MultiplyAdd(state, equivalents, time.First, time.End);
+            stencils.MultiplyAdd(state, equivalents, time.First, time.End);
             return;
         }
 
