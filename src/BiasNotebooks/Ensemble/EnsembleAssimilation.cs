@@ -19,11 +19,14 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
     private readonly EnsembleMethod _method;
     private readonly AssimilationSetup _setup;
     private readonly IModel _model;
-    private readonly BatchForecast? _batch;
+    private readonly MemberForecast _forecast;
     private readonly Domain _domain;
     private readonly EnsembleAnalysis _analysis;
     private readonly ModelBiasModel? _form;
     private readonly double[][] _members;
+
+    // The numbers of the members that are forecast together.
+    private readonly int[][] _teams;
     private readonly Random _noise, _updateRandom;
 
     public EnsembleAssimilation(EnsembleMethod method, AssimilationSetup setup)
@@ -31,9 +34,8 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         _method = method;
         _setup = setup;
         _form = method.Form();
-        IModel model = method.Precision == Precision.Single ? setup.Model.InSinglePrecision() : setup.Model;
-        _model = CorrectedModel.Of(model, _form);
-        _batch = setup.Model is IBatchModel batched ? new(batched, _form, method.Precision) : null;
+        _forecast = new MemberForecast(setup.Model, _form, method.Precision);
+        _model = _forecast.Model;
         _domain = setup.Model.DomainOrRing();
         int coefficients = method.EstimateObservationBias ? setup.Network.CoefficientCount : 0;
         _analysis = new EnsembleAnalysis(method, _domain, coefficients, _form?.Count ?? 0, setup.Threads);
@@ -41,6 +43,7 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         // Each part has its own stream, so that switching one on leaves the draws of the others as they were.
         int seed = setup.Random.Next();
         _members = FirstMembers(seed);
+        _teams = [.. Enumerable.Range(0, _members.Length).Chunk(_forecast.MostAtOnce)];
         DrawCoefficients(seed);
         DrawModelBias(seed);
         _noise = RandomStreams.For(seed, 0, "additive noise");
@@ -68,15 +71,7 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         CheckLocations(observations);
         BiasOperator bias = EarlyPredictors(window, observations);
         var equivalents = new EnsembleRows(observations.Count, Ensemble.Members);
-        if (_batch is null)
-        {
-            Parallelism.For(_members.Length, _setup.Threads, m => ForecastMember(m, window, observations, equivalents));
-        }
-        else
-        {
-            ForecastTogether(_batch, window, observations, equivalents);
-        }
-
+        Parallelism.For(_teams.Length, _setup.Threads, team => ForecastTogether(_teams[team], window, observations, equivalents));
         Ensemble.Rows.Load(Ensemble.State.First, _members);
 
         double[] mean = Ensemble.MeanOf(Ensemble.State);
@@ -138,40 +133,26 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
     }
 
     /// <summary>
-    /// Advances one member with its own model bias, and notes its h(x) for the observations that it passes.
+    /// Advances some members, each with its own model bias, and notes their h(x) for the observations that they pass.
     /// </summary>
-    private void ForecastMember(int m, Window window, ObservationSet observations, EnsembleRows equivalents)
+    private void ForecastTogether(int[] team, Window window, ObservationSet observations, EnsembleRows equivalents)
     {
-        double[] modelBias = Ensemble.MemberOf(Ensemble.ModelBias, m);
-        double[] passed = new double[observations.EarlyCount];
-        foreach (ObservationTime time in observations.Layout.Times)
+        double[][] states = new double[team.Length][], modelBiases = new double[team.Length][];
+        for (int k = 0; k < team.Length; k++)
         {
-            observations.AdvanceTo(time, _model, window, _members[m], modelBias);
-            if (time.Lag > 0)
-            {
-                observations.Layout.Observe(time, _members[m], passed);
-            }
+            states[k] = _members[team[k]];
+            modelBiases[k] = Ensemble.MemberOf(Ensemble.ModelBias, team[k]);
         }
 
-        equivalents.SetMember(m, passed, first: 0);
-    }
-
-    private void ForecastTogether(BatchForecast batch, Window window, ObservationSet observations, EnsembleRows equivalents)
-    {
-        double[][] modelBiases = [.. _members.Select((_, m) => Ensemble.MemberOf(Ensemble.ModelBias, m))];
-        double[][] passed = [.. _members.Select(_ => new double[observations.EarlyCount])];
+        var passed = new double[observations.EarlyCount];
         foreach (ObservationTime time in observations.Layout.Times)
         {
-            observations.AdvanceTo(time, batch, window, _members, modelBiases);
-            for (int m = 0; m < _members.Length && time.Lag > 0; m++)
+            observations.AdvanceTo(time, _forecast, window, states, modelBiases);
+            for (int k = 0; k < team.Length && time.Lag > 0; k++)
             {
-                observations.Layout.Observe(time, _members[m], passed[m]);
+                observations.Layout.Observe(time, states[k], passed);
+                equivalents.SetMember(team[k], passed.AsSpan(time.First..time.End), time.First);
             }
-        }
-
-        for (int m = 0; m < _members.Length; m++)
-        {
-            equivalents.SetMember(m, passed[m], first: 0);
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
 using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Models;
@@ -38,6 +40,9 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
 
     /// <summary>A ring on which distances are in grid cells.</summary>
     public Domain Domain { get; }
+
+    /// <summary>Whether the processor has room for two states in the vectors that one would use, as with AVX-512.</summary>
+    internal static bool TakesPairs => Vector512.IsHardwareAccelerated && Vector<byte>.Count == Vector256<byte>.Count;
 
     internal Precision Precision { get; private set; }
 
@@ -84,6 +89,36 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
     /// <inheritdoc/>
     public void Advance(Span<double> state, double time, int steps, ReadOnlySpan<double> correction) => Run(state, steps, correction, default, default);
 
+    internal static bool IsUniform(ReadOnlySpan<double> correction) =>
+        correction.IsEmpty || !correction.ContainsAnyExcept(correction[0]);
+
+    /// <summary>Advances two states, each with its correction, to the very numbers that they would reach apart.</summary>
+    internal void AdvancePair(double[] first, double[] second, int steps, double[] ofFirst, double[] ofSecond)
+    {
+        if (!TakesPairs || IsUniform(ofFirst) != IsUniform(ofSecond))
+        {
+            this.AdvanceInPlace(first, time: 0, steps, ofFirst);
+            this.AdvanceInPlace(second, time: 0, steps, ofSecond);
+            return;
+        }
+
+        CheckSizes(first, ofFirst);
+        CheckSizes(second, ofSecond);
+        for (int left = steps; left > 0; left -= ModelExtensions.StepsBetweenBeats)
+        {
+            Pulse.Beat();
+            int stretch = Math.Min(left, ModelExtensions.StepsBetweenBeats);
+            if (Precision == Precision.Single)
+            {
+                LorenzIIIKernel<float, TwoCircles<float>>.RunPair(this, first, second, stretch, ofFirst, ofSecond);
+            }
+            else
+            {
+                LorenzIIIKernel<double, TwoCircles<double>>.RunPair(this, first, second, stretch, ofFirst, ofSecond);
+            }
+        }
+    }
+
     internal LorenzIII WithPrecision(Precision precision)
     {
         var copy = (LorenzIII)MemberwiseClone();
@@ -91,17 +126,22 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
         return copy;
     }
 
-    private void Run(Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency)
+    private void CheckSizes(ReadOnlySpan<double> state, ReadOnlySpan<double> correction)
     {
         Require.Length(state.Length, Size, nameof(state), "the model");
         Require.Length(correction.IsEmpty ? Size : correction.Length, Size, nameof(correction), "the model");
+    }
+
+    private void Run(Span<double> state, int steps, ReadOnlySpan<double> correction, Span<double> largeScale, Span<double> tendency)
+    {
+        CheckSizes(state, correction);
         if (Precision == Precision.Single)
         {
-            LorenzIIIKernel<float>.Run(this, state, steps, correction, largeScale, tendency);
+            LorenzIIIKernel<float, OneCircle<float>>.Run(this, state, steps, correction, largeScale, tendency);
         }
         else
         {
-            LorenzIIIKernel<double>.Run(this, state, steps, correction, largeScale, tendency);
+            LorenzIIIKernel<double, OneCircle<double>>.Run(this, state, steps, correction, largeScale, tendency);
         }
     }
 }

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using static BiasNotebooks.Models.Lanes;
 
 namespace BiasNotebooks.Models;
 
@@ -13,8 +12,10 @@ namespace BiasNotebooks.Models;
 /// the ring, there are fewer arcs, and the spare lanes repeat them.
 /// </summary>
 /// <typeparam name="T">Double or float.</typeparam>
-internal readonly unsafe ref struct LorenzIIIKernel<T>
+/// <typeparam name="TVector">A vector of those, with a circle of lanes for each state.</typeparam>
+internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
     where T : unmanaged, INumber<T>
+    where TVector : unmanaged, ILanes<TVector>
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
@@ -22,10 +23,11 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     private readonly nint _length, _k, _i;
     private readonly bool _isUniform;
     private readonly double _alpha, _beta;
-    private readonly Vector<T>* _state, _stage, _x, _w, _sum, _forcing;
+    private readonly TVector* _state, _stage, _x, _w, _sum, _forcing;
 
-    private LorenzIIIKernel(LorenzIII model, Vector<T>* work, bool isUniform)
+    private LorenzIIIKernel(LorenzIII model, double* room, bool isUniform)
     {
+        var work = (TVector*)(((nint)room + 63) & ~63);
         (_model, _isUniform) = (model, isUniform);
         (_length, _k, _i) = (ArcLength(model), model.WaveWidth, model.Smoothing);
         (_alpha, _beta) = model.Filter;
@@ -35,7 +37,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         _w = _x + _length + (4 * _k);
         _sum = _w + _length + _k;
         _forcing = _sum + _length;
-        new Span<Vector<T>>(_x - _k, (int)_k).Clear();
+        new Span<TVector>(_x - _k, (int)_k).Clear();
     }
 
     /// <summary>Takes the steps, and then writes X and the tendency to those spans that are not empty.</summary>
@@ -47,35 +49,47 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
         Span<double> largeScale,
         Span<double> tendency)
     {
-        int vectors = (6 * ArcLength(model)) + (4 * (model.Smoothing + 2)) + (6 * model.WaveWidth) + 2;
-        double[] work = ArrayPool<double>.Shared.Rent(checked(vectors * Vector<double>.Count) + 8);
-        fixed (double* unaligned = work)
+        double[] work = RentWork(model);
+        fixed (double* room = work)
         {
-            bool isUniform = correction.IsEmpty || !correction.ContainsAnyExcept(correction[0]);
-            var kernel = new LorenzIIIKernel<T>(model, (Vector<T>*)(((nint)unaligned + 63) & ~63), isUniform);
-            kernel.Pack(state, 0, kernel._state);
-            *kernel._forcing = All(model.Forcing + (correction.IsEmpty ? 0 : correction[0]));
-            if (!isUniform)
-            {
-                kernel.Pack(correction, model.Forcing, kernel._forcing);
-            }
-
-            for (int step = 0; step < steps; step++)
-            {
-                kernel.RungeKutta();
-            }
-
-            kernel.Unpack(kernel._state, state);
+            var kernel = new LorenzIIIKernel<T, TVector>(model, room, LorenzIII.IsUniform(correction));
+            kernel.Load(circle: 0, state, correction);
+            kernel.Advance(steps);
+            kernel.Unpack(kernel._state, circle: 0, state);
             if (!largeScale.IsEmpty || !tendency.IsEmpty)
             {
-                new Span<Vector<T>>(kernel._sum, (int)kernel._length).Clear();
+                new Span<TVector>(kernel._sum, (int)kernel._length).Clear();
                 kernel.Stage(kernel._state, kernel._sum, kernel._sum, 1, 0);
-                kernel.Unpack(kernel._x, largeScale);
-                kernel.Unpack(kernel._sum, tendency);
+                kernel.Unpack(kernel._x, circle: 0, largeScale);
+                kernel.Unpack(kernel._sum, circle: 0, tendency);
             }
         }
 
         ArrayPool<double>.Shared.Return(work);
+    }
+
+    /// <summary>Steps two states, whose corrections are both uniform or both not, in vectors of two circles.</summary>
+    public static void RunPair(
+        LorenzIII model, double[] first, double[] second, int steps, double[] ofFirst, double[] ofSecond)
+    {
+        double[] work = RentWork(model);
+        fixed (double* room = work)
+        {
+            var kernel = new LorenzIIIKernel<T, TVector>(model, room, LorenzIII.IsUniform(ofFirst));
+            kernel.Load(circle: 0, first, ofFirst);
+            kernel.Load(circle: 1, second, ofSecond);
+            kernel.Advance(steps);
+            kernel.Unpack(kernel._state, circle: 0, first);
+            kernel.Unpack(kernel._state, circle: 1, second);
+        }
+
+        ArrayPool<double>.Shared.Return(work);
+    }
+
+    private static double[] RentWork(LorenzIII model)
+    {
+        int vectors = (6 * ArcLength(model)) + (4 * (model.Smoothing + 2)) + (6 * model.WaveWidth) + 2;
+        return ArrayPool<double>.Shared.Rent(checked((vectors * (sizeof(TVector) / sizeof(double))) + 8));
     }
 
     private static int ArcLength(LorenzIII model)
@@ -85,36 +99,55 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<T> All(double value) => new(T.CreateTruncating(value));
+    private static TVector* At(TVector* values, nint bytes) => (TVector*)((byte*)values + bytes);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<T>* At(Vector<T>* values, nint bytes) => (Vector<T>*)((byte*)values + bytes);
+    private void Load(int circle, ReadOnlySpan<double> state, ReadOnlySpan<double> correction)
+    {
+        Pack(state, 0, _state, circle);
+        if (_isUniform)
+        {
+            double forcing = _model.Forcing + (correction.IsEmpty ? 0 : correction[0]);
+            new Span<T>((T*)_forcing + (circle * Vector<T>.Count), Vector<T>.Count).Fill(T.CreateTruncating(forcing));
+        }
+        else
+        {
+            Pack(correction, _model.Forcing, _forcing, circle);
+        }
+    }
 
     [MethodImpl(Hot)]
-    private void Pack(ReadOnlySpan<double> values, double offset, Vector<T>* packed)
+    private void Pack(ReadOnlySpan<double> values, double offset, TVector* packed, int circle)
     {
-        int length = (int)_length;
+        int length = (int)_length, first = circle * Vector<T>.Count;
         for (int lane = 0; lane < Vector<T>.Count; lane++)
         {
             ReadOnlySpan<double> arc = values.Slice(lane * length % values.Length, length);
             for (int n = 0; n < arc.Length; n++)
             {
-                ((T*)(packed + n))[lane] = T.CreateTruncating(arc[n] + offset);
+                ((T*)(packed + n))[first + lane] = T.CreateTruncating(arc[n] + offset);
             }
         }
     }
 
     [MethodImpl(Hot)]
-    private void Unpack(Vector<T>* packed, Span<double> values)
+    private void Unpack(TVector* packed, int circle, Span<double> values)
     {
-        int length = (int)_length;
+        int length = (int)_length, first = circle * Vector<T>.Count;
         for (int lane = 0; lane * length < values.Length; lane++)
         {
             Span<double> arc = values.Slice(lane * length, length);
             for (int n = 0; n < arc.Length; n++)
             {
-                arc[n] = double.CreateTruncating(((T*)(packed + n))[lane]);
+                arc[n] = double.CreateTruncating(((T*)(packed + n))[first + lane]);
             }
+        }
+    }
+
+    private void Advance(int steps)
+    {
+        for (int step = 0; step < steps; step++)
+        {
+            RungeKutta();
         }
     }
 
@@ -128,7 +161,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     }
 
     /// <summary>With f the tendency at z: to ← from + weight · f, and the next stage ← state + reach · f.</summary>
-    private void Stage(Vector<T>* z, Vector<T>* from, Vector<T>* to, double weight, double reach)
+    private void Stage(TVector* z, TVector* from, TVector* to, double weight, double reach)
     {
         FillAfter(z, 0, _i + 1);
         FillBefore(z, _i + 1);
@@ -150,23 +183,23 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     /// Fills the halo after an array, from its point <paramref name="first"/> up to <paramref name="end"/>.
     /// </summary>
     [MethodImpl(Hot)]
-    private void FillAfter(Vector<T>* values, nint first, nint end)
+    private void FillAfter(TVector* values, nint first, nint end)
     {
-        Vector<int> fromNext = Rotation<T>(1);
-        Vector<T>* halo = values + _length;
+        TVector fromNext = TVector.Rotation(1);
+        TVector* halo = values + _length;
         for (nint n = first; n < end; n++)
         {
-            halo[n] = Shuffle(values[n], fromNext);
+            halo[n] = TVector.Shuffle(values[n], fromNext);
         }
     }
 
     [MethodImpl(Hot)]
-    private void FillBefore(Vector<T>* values, nint count)
+    private void FillBefore(TVector* values, nint count)
     {
-        Vector<int> fromPrevious = Rotation<T>(-1);
-        for (Vector<T>* to = values - 1, from = to + _length, last = values - count; to >= last; to--, from--)
+        TVector fromPrevious = TVector.Rotation(-1);
+        for (TVector* to = values - 1, from = to + _length, last = values - count; to >= last; to--, from--)
         {
-            *to = Shuffle(*from, fromPrevious);
+            *to = TVector.Shuffle(*from, fromPrevious);
         }
     }
 
@@ -180,47 +213,47 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     /// half, it is (S_n + S_{n+1}) / 2. S starts from the K zeros that are kept before X, and so lags behind it.
     /// </remarks>
     [MethodImpl(Hot)]
-    private void Smooth(Vector<T>* z)
+    private void Smooth(TVector* z)
     {
         nint i = _i, k = _k, length = _length;
-        Vector<T> beta = All(_beta), edge = All((_alpha - (_beta * i)) / 2), minusTwo = All(-2), weight = All(_alpha);
-        Vector<T> x = weight * z[0], t = z[i] - z[0], u = z[i] - z[-i];
-        for (Vector<T>* right = z + 1, left = z - 1; right < z + i; right++, left--)
+        TVector beta = TVector.All(_beta), edge = TVector.All((_alpha - (_beta * i)) / 2), minusTwo = TVector.All(-2), weight = TVector.All(_alpha);
+        TVector x = weight * z[0], t = z[i] - z[0], u = z[i] - z[-i];
+        for (TVector* right = z + 1, left = z - 1; right < z + i; right++, left--)
         {
             weight -= beta;
             x += weight * (*right + *left);
             t += *right - *left;
         }
 
-        x = Fma(edge, z[i] + z[-i], x);
-        Vector<T> sum = default, half = All(k % 2 == 0 ? 0.5 : 0);
-        Vector<T>* here = z + 1, ahead = here + i, behind = here - i;
-        Vector<T>* entering = _x, leaving = _x - k, w = _w - k + (k / 2);
+        x = TVector.Fma(edge, z[i] + z[-i], x);
+        TVector sum = default, half = TVector.All(k % 2 == 0 ? 0.5 : 0);
+        TVector* here = z + 1, ahead = here + i, behind = here - i;
+        TVector* entering = _x, leaving = _x - k, w = _w - k + (k / 2);
         entering[-1] = entering[-2] = default;
         for (nint n = 0; n < length; n++)
         {
             entering[n] = x;
-            Vector<T> change = x - leaving[n];
-            Vector<T> mean = Fma(half, change, sum);
+            TVector change = x - leaving[n];
+            TVector mean = TVector.Fma(half, change, sum);
             w[n] = mean;
             sum += change;
 
-            Vector<T> a = ahead[n], b = behind[n];
-            Vector<T> ends = u;
+            TVector a = ahead[n], b = behind[n];
+            TVector ends = u;
             u = a - b;
-            x += Fma(beta, t, edge * (ends + u));
-            t += Fma(here[n], minusTwo, a + b);
+            x += TVector.Fma(beta, t, edge * (ends + u));
+            t += TVector.Fma(here[n], minusTwo, a + b);
         }
 
         // W catches up over the first K points of the halo of X.
-        Vector<int> fromNext = Rotation<T>(1);
-        Vector<T>* halo = entering + length, haloLeaving = leaving + length, haloW = w + length;
+        TVector fromNext = TVector.Rotation(1);
+        TVector* halo = entering + length, haloLeaving = leaving + length, haloW = w + length;
         for (nint n = 0; n < k; n++)
         {
-            Vector<T> next = Shuffle(entering[n], fromNext);
+            TVector next = TVector.Shuffle(entering[n], fromNext);
             halo[n] = next;
-            Vector<T> change = next - haloLeaving[n];
-            Vector<T> mean = Fma(half, change, sum);
+            TVector change = next - haloLeaving[n];
+            TVector mean = TVector.Fma(half, change, sum);
             haloW[n] = mean;
             sum += change;
         }
@@ -233,52 +266,52 @@ internal readonly unsafe ref struct LorenzIIIKernel<T>
     /// backwards and <see cref="Smooth"/> forwards, so that each starts on what the other left in the cache.
     /// </summary>
     [MethodImpl(Hot)]
-    private void Combine<TForcing>(Vector<T>* z, Vector<T>* from, Vector<T>* to, double weight, double reach)
+    private void Combine<TForcing>(TVector* z, TVector* from, TVector* to, double weight, double reach)
         where TForcing : struct
     {
         nint k = _k;
         double scale = (double)k * k, smallScale = _model.SmallScaleFactor;
-        Vector<T> toWeight = All(weight / scale), toReach = All(reach / scale), half = All(k % 2 == 0 ? 0.5 : 0);
-        Vector<T> kk = All(scale), b = All(scale * smallScale);
-        Vector<T> bb = All(scale * smallScale * smallScale), c = All(scale * _model.Coupling);
-        Vector<T>* x = _x, w = _w - (2 * k), wLeaving = _w - (k / 2) - k, xLeaving = _x - (k / 2) + k;
-        Vector<T>* forcing = _forcing, state = _state, stage = _stage;
+        TVector toWeight = TVector.All(weight / scale), toReach = TVector.All(reach / scale), half = TVector.All(k % 2 == 0 ? 0.5 : 0);
+        TVector kk = TVector.All(scale), b = TVector.All(scale * smallScale);
+        TVector bb = TVector.All(scale * smallScale * smallScale), c = TVector.All(scale * _model.Coupling);
+        TVector* x = _x, w = _w - (2 * k), wLeaving = _w - (k / 2) - k, xLeaving = _x - (k / 2) + k;
+        TVector* forcing = _forcing, state = _state, stage = _stage;
 
         // A uniform forcing costs nothing in the loop, as the running sum carries it.
         nint last = _length - 1;
-        Vector<T> sum = typeof(TForcing) == typeof(UniformForcing) ? kk * *forcing : default;
-        Vector<T>* wFirst = wLeaving + _length, xFirst = xLeaving + _length;
+        TVector sum = typeof(TForcing) == typeof(UniformForcing) ? kk * *forcing : default;
+        TVector* wFirst = wLeaving + _length, xFirst = xLeaving + _length;
         sum += k % 2 == 0 ? default : wFirst[0] * xFirst[0];
         for (nint j = k % 2; j < k; j += 2)
         {
-            sum += Fma(wFirst[j], xFirst[j], wFirst[j + 1] * xFirst[j + 1]);
+            sum += TVector.Fma(wFirst[j], xFirst[j], wFirst[j + 1] * xFirst[j + 1]);
         }
 
-        Vector<T> y = z[last] - x[last], yBehind = z[last - 1] - x[last - 1], g = Fma(bb, y, c * x[last]);
-        Vector<T> gAhead = Fma(bb, z[last + 1] - x[last + 1], c * x[last + 1]);
+        TVector y = z[last] - x[last], yBehind = z[last - 1] - x[last - 1], g = TVector.Fma(bb, y, c * x[last]);
+        TVector gAhead = TVector.Fma(bb, z[last + 1] - x[last + 1], c * x[last + 1]);
 
         // n and nk count bytes, which spares the loop its index arithmetic.
-        nint size = sizeof(Vector<T>);
+        nint size = sizeof(TVector);
         for (nint n = last * size, nk = (last + k) * size; n >= 0; n -= size, nk -= size)
         {
-            Vector<T> change = Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
+            TVector change = TVector.Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
             sum -= change;
-            Vector<T> gain = Fma(half, change, Fma(yBehind, gAhead, sum));
-            Vector<T> loss = Fma(*At(w, n), *At(w, nk), Fma(b, y, kk * *At(x, n)));
+            TVector gain = TVector.Fma(half, change, TVector.Fma(yBehind, gAhead, sum));
+            TVector loss = TVector.Fma(*At(w, n), *At(w, nk), TVector.Fma(b, y, kk * *At(x, n)));
 
-            Vector<T> yFarBehind = At(z, n)[-2] - At(x, n)[-2];
+            TVector yFarBehind = At(z, n)[-2] - At(x, n)[-2];
             gAhead = g;
-            g = Fma(bb, yBehind, c * At(x, n)[-1]);
-            Vector<T> rate = gain - Fma(yFarBehind, g, loss);
+            g = TVector.Fma(bb, yBehind, c * At(x, n)[-1]);
+            TVector rate = gain - TVector.Fma(yFarBehind, g, loss);
             y = yBehind;
             yBehind = yFarBehind;
             if (typeof(TForcing) == typeof(VaryingForcing))
             {
-                rate = Fma(kk, *At(forcing, n), rate);
+                rate = TVector.Fma(kk, *At(forcing, n), rate);
             }
 
-            Vector<T> next = Fma(toReach, rate, *At(state, n));
-            Vector<T> total = Fma(rate, toWeight, *At(from, n));
+            TVector next = TVector.Fma(toReach, rate, *At(state, n));
+            TVector total = TVector.Fma(rate, toWeight, *At(from, n));
             *At(stage, n) = next;
             *At(to, n) = total;
         }

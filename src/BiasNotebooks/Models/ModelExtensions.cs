@@ -7,6 +7,8 @@ namespace BiasNotebooks.Models;
 /// <summary>What can be done with any model.</summary>
 public static class ModelExtensions
 {
+    internal const int StepsBetweenBeats = 256;
+
     /// <summary>The state after some steps. The given state is left as it is.</summary>
     /// <param name="model">The model.</param>
     /// <param name="state">The initial state.</param>
@@ -63,7 +65,6 @@ public static class ModelExtensions
     /// <summary>Advances a state by some steps, with a correction to the tendency unless that is empty.</summary>
     public static void AdvanceInPlace(this IModel model, Span<double> state, double time, int steps, ReadOnlySpan<double> correction)
     {
-        const int StepsBetweenBeats = 256;
         if (model is ICorrectableModel correctable)
         {
             for (long done = 0; done < steps; done += StepsBetweenBeats)

@@ -138,12 +138,15 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
         }
     }
 
-    /// <summary>The same for a whole ensemble at once.</summary>
-    internal void AdvanceTo(ObservationTime time, BatchForecast batch, Window window, double[][] states, double[][] modelBiases)
+    /// <summary>The same for some members of an ensemble at once.</summary>
+    internal void AdvanceTo(ObservationTime time, MemberForecast forecast, Window window, double[][] states, double[][] modelBiases)
     {
-        var (start, steps) = StretchTo(time, window, batch.TimeStep);
-        batch.Advance(states, start, steps, modelBiases);
-        Array.ForEach(states, RequireFinite);
+        var (start, steps) = StretchTo(time, window, forecast.Model.TimeStep);
+        if (steps > 0)
+        {
+            forecast.Advance(states, start, steps, modelBiases);
+            Array.ForEach(states, RequireFinite);
+        }
     }
 
     private static void RequireFinite(double[] state)
