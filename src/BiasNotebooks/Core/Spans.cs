@@ -144,20 +144,6 @@ public static class Spans
         (products[0], products[1], products[2], products[3]) = (sumA, sumB, sumC, sumD);
     }
 
-    /// <summary>
-    /// Zeros that start on a cache line, so that no vector straddles two. Only speed is lost if they are moved, and the
-    /// collector leaves large arrays where they are.
-    /// </summary>
-    internal static unsafe ArraySegment<double> Aligned(int length)
-    {
-        const int Line = 64;
-        var room = new double[checked(length + (Line / sizeof(double)))];
-        fixed (double* first = room)
-        {
-            return new(room, (int)(-(nint)first & (Line - 1)) / sizeof(double), length);
-        }
-    }
-
     /// <summary>Writes x · y, element by element, to a product that may be either of them.</summary>
     internal static void Multiply(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> product)
     {

@@ -90,6 +90,11 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         ObservedEnsemble observed =
             _analysis.Observe(observations, prior.Bias, PriorMembers, prior.Equivalents, observations.EarlyCount);
         _analysis.Update(observed, _updateRandom);
+        if (_method.Update.KeepsNothing)
+        {
+            observed.Release();
+        }
+
         if (_method.Rotate)
         {
             Ensemble.Rows.Rotate(_setup.Random);

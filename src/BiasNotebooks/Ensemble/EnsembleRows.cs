@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -11,7 +12,10 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
 {
     // Less work than this many values is not worth waking a thread for.
     private const int ValuesForAThread = 20_000;
-    private readonly ArraySegment<double> _anomalies = Spans.Aligned(checked(count * members));
+
+    // The pool rounds up to a power of two, which would waste too much of a larger array.
+    private const int MostPooled = 1 << 20;
+    private ArraySegment<double> _anomalies = AlignedZeros(checked(count * members));
 
     public int Count => count;
 
@@ -32,6 +36,17 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         var copy = new EnsembleRows(count, members);
         _anomalies.CopyTo(copy._anomalies);
         return copy;
+    }
+
+    /// <summary>Lets the next cycle have its memory, which saves the system's clearing of new pages. It is then empty.</summary>
+    public void Release()
+    {
+        if (_anomalies is { Count: > 0, Array: { Length: <= MostPooled } room })
+        {
+            ArrayPool<double>.Shared.Return(room);
+        }
+
+        _anomalies = ArraySegment<double>.Empty;
     }
 
     public Matrix<double> ToMatrix() => Matrix<double>.Build.DenseOfRowMajor(count, members, _anomalies.ToArray());
@@ -148,6 +163,23 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     {
         snapshot.Carry(Means);
         snapshot.Carry(_anomalies.AsSpan());
+    }
+
+    /// <summary>
+    /// Zeros that start on a cache line, so that no vector straddles two. Only speed is lost if they are moved, and the
+    /// collector leaves large arrays where they are.
+    /// </summary>
+    private static unsafe ArraySegment<double> AlignedZeros(int length)
+    {
+        const int Line = 64;
+        int needed = checked(length + (Line / sizeof(double)));
+        double[] room = needed <= MostPooled ? ArrayPool<double>.Shared.Rent(needed) : GC.AllocateUninitializedArray<double>(needed);
+        fixed (double* first = room)
+        {
+            var zeros = new ArraySegment<double>(room, (int)(-(nint)first & (Line - 1)) / sizeof(double), length);
+            zeros.AsSpan().Clear();
+            return zeros;
+        }
     }
 
     /// <summary>

@@ -6,6 +6,9 @@ namespace BiasNotebooks.Ensemble;
 /// </summary>
 public interface IEnsembleUpdate
 {
+    /// <summary>Whether it is known to let go of what it is given. A user's update may keep that to look at later.</summary>
+    internal bool KeepsNothing => false;
+
     /// <summary>Changes the ensemble in place. Several runs share one update, so keep nothing in its fields.</summary>
     /// <param name="ensemble">The inflated prior.</param>
     /// <param name="observed">What each member predicts of the observations, whitened so that R = I.</param>

@@ -14,6 +14,8 @@ internal sealed class LocalTransformUpdate : IEnsembleUpdate
     // Proposals are summed within batches of places, and then batch by batch, so that threads cannot change the order.
     private const int PlacesInABatch = 16;
 
+    bool IEnsembleUpdate.KeepsNothing => true;
+
     public void Assimilate(AugmentedEnsemble ensemble, ObservedEnsemble observed, Random random)
     {
         if (observed.Localizer.IsGlobal)

@@ -105,6 +105,13 @@ public sealed class ObservedEnsemble
     /// <summary>The whitened anomalies of h(x) alone, for an update to work on.</summary>
     internal EnsembleRows CopyOfStatePart() => _statePart.CopyAnomalies();
 
+    /// <summary>Gives up the anomalies, which nobody may ask for again.</summary>
+    internal void Release()
+    {
+        _statePart.Release();
+        _anomalies.Release();
+    }
+
     internal Location LocationOf(int observation) => Observations[observation].Site.Location;
 
     /// <summary>The rows of β and of the model's bias that an observation may update, each with a taper of 1.</summary>

@@ -10,6 +10,8 @@ namespace BiasNotebooks.Ensemble;
 /// </remarks>
 internal sealed class SerialUpdate : IEnsembleUpdate
 {
+    bool IEnsembleUpdate.KeepsNothing => true;
+
     public void Assimilate(AugmentedEnsemble ensemble, ObservedEnsemble observed, Random random) =>
         Assimilate(ensemble, observed, inflation: null);
 
@@ -27,6 +29,7 @@ internal sealed class SerialUpdate : IEnsembleUpdate
 
         // Nothing above read the state, so its variables can now take all the adjustments, on any number of threads.
         ensemble.Rows.InBlocks(ensemble.State.Count, analysis.UpdateState);
+        analysis.Release();
     }
 
     /// <summary>What one observation does to the members' predictions y of it.</summary>
@@ -112,6 +115,8 @@ internal sealed class SerialUpdate : IEnsembleUpdate
                 Update(_observed.Localizer.VariablesNear(k, first, end, room), k, products);
             }
         }
+
+        public void Release() => _equivalents.Release();
 
         /// <summary>The prior's departure, less what earlier observations have since done to h(x) and to β.</summary>
         private double DepartureNow(int k)
