@@ -6,7 +6,9 @@ namespace BiasNotebooks.Core;
 public sealed class SparseRows(int expectedRows = 0)
 {
     private readonly List<int> _starts = new(expectedRows + 1) { 0 };
-    private readonly List<int> _columns = new(expectedRows);
+
+    // Most rows have one entry, so a product is one loop over the entries, each of which knows its row.
+    private readonly List<int> _rows = new(expectedRows), _columns = new(expectedRows);
     private readonly List<double> _values = new(expectedRows);
 
     internal int Count => _starts.Count - 1;
@@ -26,10 +28,20 @@ public sealed class SparseRows(int expectedRows = 0)
         snapshot.Carry(_starts);
         snapshot.Carry(_columns);
         snapshot.Carry(_values);
+        _rows.Clear();
+        _rows.AddRange(Enumerable.Range(0, Count).SelectMany(row => Enumerable.Repeat(row, Columns(row).Length)));
     }
 
     /// <summary>Finishes the row being built.</summary>
-    public void EndRow() => _starts.Add(_columns.Count);
+    public void EndRow()
+    {
+        while (_rows.Count < _columns.Count)
+        {
+            _rows.Add(Count);
+        }
+
+        _starts.Add(_columns.Count);
+    }
 
     internal void AddRow(ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
     {
@@ -45,32 +57,38 @@ public sealed class SparseRows(int expectedRows = 0)
     /// <summary>Adds (A x)[i] to y[i], for the rows from <paramref name="first"/> up to <paramref name="end"/>.</summary>
     internal void MultiplyAdd(ReadOnlySpan<double> x, Span<double> y, int first, int end)
     {
-        ReadOnlySpan<int> starts = CollectionsMarshal.AsSpan(_starts), columns = CollectionsMarshal.AsSpan(_columns);
-        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values);
-        for (int i = first; i < end; i++)
+        Range entries = _starts[first].._starts[end];
+        ReadOnlySpan<int> rows = CollectionsMarshal.AsSpan(_rows)[entries], columns = CollectionsMarshal.AsSpan(_columns)[entries];
+        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values)[entries];
+        double sum = 0;
+        for (int k = 0; k < rows.Length; k++)
         {
-            double sum = 0;
-            for (int k = starts[i], stop = starts[i + 1]; k < stop; k++)
+            sum += values[k] * x[columns[k]];
+            if (k + 1 == rows.Length || rows[k + 1] != rows[k])
             {
-                sum += values[k] * x[columns[k]];
+                y[rows[k]] += sum;
+                sum = 0;
             }
-
-            y[i] += sum;
         }
     }
 
     /// <summary>Adds Aᵀ y to x, using the rows from <paramref name="first"/> up to <paramref name="end"/>.</summary>
     internal void TransposeMultiplyAdd(ReadOnlySpan<double> y, Span<double> x, int first, int end)
     {
-        ReadOnlySpan<int> starts = CollectionsMarshal.AsSpan(_starts), columns = CollectionsMarshal.AsSpan(_columns);
-        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values);
-        for (int i = first; i < end; i++)
+        Range entries = _starts[first].._starts[end];
+        ReadOnlySpan<int> rows = CollectionsMarshal.AsSpan(_rows)[entries], columns = CollectionsMarshal.AsSpan(_columns)[entries];
+        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values)[entries];
+        for (int k = 0; k < rows.Length; k++)
         {
-            double weight = y[i];
-            for (int k = starts[i], stop = starts[i + 1]; k < stop; k++)
+            // A run of entries in one column, as of a constant predictor, is summed without going through memory.
+            int column = columns[k];
+            double sum = x[column] + (values[k] * y[rows[k]]);
+            for (; k + 1 < rows.Length && columns[k + 1] == column; k++)
             {
-                x[columns[k]] += values[k] * weight;
+                sum += values[k + 1] * y[rows[k + 1]];
             }
+
+            x[column] = sum;
         }
     }
 
