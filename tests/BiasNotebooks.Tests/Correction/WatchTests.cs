@@ -66,6 +66,21 @@ public class WatchTests
     }
 
     [Fact]
+    public void ManyStationsThatAgreeInOneWindowAreNotStuck()
+    {
+        var table = new DepartureTable();
+        var random = new Random(1);
+        for (int row = 0; row < 20 * 150; row++)
+        {
+            int window = row / 150;
+            double observation = window == 19 ? 10 : 10 + random.NextNormal();
+            table.Add(new(TimeOf(window), "visibility", random.NextNormal()) { Observation = observation });
+        }
+
+        Assert.DoesNotContain(Plain.Run(table).Alerts, alert => alert.Kind == AlertKind.Stuck);
+    }
+
+    [Fact]
     public void TheOnlyInstrumentFallsSilentAndALateFileWithdrawsThat()
     {
         DepartureTable table = Independent.Table(1, 56);

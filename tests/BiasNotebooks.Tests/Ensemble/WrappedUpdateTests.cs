@@ -20,9 +20,31 @@ public class WrappedUpdateTests
         Assert.Equal(expected.InflationMeans, wrapped.InflationMeans!, (a, b) => Math.Abs(a - b) < 1e-12);
     }
 
+    [Fact]
+    public void WhatAnUpdateKeepsOfTheObservationsOutlastsLaterCycles()
+    {
+        var wrapper = new Wrapper();
+        var method = new EnsembleMethod(10) { Update = wrapper };
+        var experiment = new TwinExperiment(Model, new(Anchor), method, Model.SpinUp())
+        {
+            InitialError = Covariance.Diagonal(40, 1),
+            Cycles = 3,
+        };
+
+        experiment.Run();
+
+        Assert.Equal(3, wrapper.Seen.Count);
+        Assert.All(wrapper.Seen, seen => Assert.Equal(seen.Anomalies, seen.Observed.AnomalyMatrix()));
+    }
+
     private sealed class Wrapper : IEnsembleUpdate
     {
-        public void Assimilate(AugmentedEnsemble ensemble, ObservedEnsemble observed, Random random) =>
+        public List<(ObservedEnsemble Observed, Matrix<double> Anomalies)> Seen { get; } = [];
+
+        public void Assimilate(AugmentedEnsemble ensemble, ObservedEnsemble observed, Random random)
+        {
+            Seen.Add((observed, observed.AnomalyMatrix()));
             EnsembleUpdate.Eakf.Assimilate(ensemble, observed, random);
+        }
     }
 }

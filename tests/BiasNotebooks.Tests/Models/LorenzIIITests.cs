@@ -37,6 +37,47 @@ public class LorenzIIITests
         }
     }
 
+    [Theory]
+    [InlineData(960, 32, 12, Precision.Double)]
+    [InlineData(960, 32, 12, Precision.Single)]
+    [InlineData(50, 4, 3, Precision.Double)]
+    [InlineData(36, 7, 2, Precision.Single)]
+    [InlineData(37, 3, 4, Precision.Double)]
+    public void TwoStatesSteppedTogetherReachTheNumbersThatEachWouldAlone(int n, int k, int i, Precision precision)
+    {
+        var random = new Random(n);
+        LorenzIII model = new LorenzIII(n, waveWidth: k, smoothing: i).WithPrecision(precision);
+        double[][] Corrections() => [[], random.NextNormals(n), [.. Enumerable.Repeat(random.NextNormal(), n)]];
+        foreach (var (ofFirst, ofSecond) in from one in Corrections() from other in Corrections() select (one, other))
+        {
+            double[] first = [.. random.NextNormals(n).Select(z => 0.2 * z)], second = [.. first.Reverse()];
+            double[][] alone = [model.Forecast(first, 300, ofFirst), model.Forecast(second, 300, ofSecond)];
+
+            model.AdvancePair(first, second, 300, ofFirst, ofSecond);
+
+            Assert.Equal(alone, [first, second]);
+        }
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void AnEnsembleCyclesAsItWouldWithOneMemberAtATime(bool estimatesModelBias)
+    {
+        var model = new LorenzIII(48, waveWidth: 2, smoothing: 2);
+        var network = new ObservingNetwork(new ObservationGroup("stations", Sampling.RandomStations(model.Domain, 12, seed: 1), 0.5));
+        var method = new EnsembleMethod(7) { EstimateModelBias = estimatesModelBias };
+        double[] LastAnalysis(IModel stepped) => new TwinExperiment(stepped, network, method, model.SpinUp(500))
+        {
+            InitialError = Covariance.Diagonal(48, 0.1),
+            Cycles = 4,
+            StepsPerCycle = 10,
+            KeepFields = true,
+        }.Run().At(^1)[0].Analysis;
+
+        Assert.Equal(LastAnalysis(new Disguised(model)), LastAnalysis(model));
+    }
+
     [Fact]
     public void Lorenz96IsASpecialCase()
     {
@@ -52,6 +93,18 @@ public class LorenzIIITests
         long before = GC.GetAllocatedBytesForCurrentThread();
         model.Advance(z, 0, 100, default);
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+    }
+
+    private sealed class Disguised(LorenzIII model) : ICorrectableModel
+    {
+        public int Size => model.Size;
+
+        public double TimeStep => model.TimeStep;
+
+        public void Advance(Span<double> state, double time) => model.Advance(state, time);
+
+        public void Advance(Span<double> state, double time, int steps, ReadOnlySpan<double> correction) =>
+            model.Advance(state, time, steps, correction);
     }
 
     /// <summary>Lorenz's equations as written, with every sum taken in full.</summary>

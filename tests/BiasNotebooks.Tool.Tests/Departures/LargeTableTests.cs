@@ -13,10 +13,11 @@ public sealed class LargeTableTests
     [InlineData(600)]
     [InlineData(2049)]
     [InlineData(int.MaxValue)]
-    public void AColumnGivesBackItsValuesHoweverFewDiffer(int distinct)
+    [InlineData(9000, 4)]
+    public void AColumnGivesBackItsValuesHoweverFewDifferAndInEitherPrecision(int distinct, double divisor = 3)
     {
         var random = new Random(1);
-        double[] values = [.. Enumerable.Range(0, 50_000).Select(_ => random.Next(distinct) is var k && k == 7 ? double.NaN : k / 3.0)];
+        double[] values = [.. Enumerable.Range(0, 50_000).Select(_ => random.Next(distinct) is var k && k == 7 ? double.NaN : k / divisor)];
         int[] order = [.. Enumerable.Range(0, values.Length).Shuffle()];
         Column<double> column = new(), shuffled = new();
         Array.ForEach(values, column.Add);
@@ -26,6 +27,51 @@ public sealed class LargeTableTests
         Assert.Equal(order.Select(row => values[row]), values.Select((_, row) => shuffled[row]));
         Assert.Equal(values.Any(double.IsNaN), column.Any(double.IsNaN));
         Assert.False(column.Any(value => value < 0));
+        Assert.True(column.Any(values[0].Equals));
+    }
+
+    [Fact]
+    public void GroupsThatShareLargeWindowsAreScreenedAndCorrectedAsIfEachWereAlone()
+    {
+        const int Groups = 5, Rows = 30_000;
+        var random = new Random(1);
+        var table = new DepartureTable("scan");
+        for (int row = 0; row < Rows; row++)
+        {
+            int group = random.Next(Groups);
+            double scan = random.NextDouble(), error = row % 997 == 0 ? 50 : random.NextNormal();
+            table.Add(new(new DateTime(2025, 3, 1).AddMinutes(random.Next(1440)), $"{group}", group + scan + error), scan);
+        }
+
+        var correction = new DepartureCorrection { Predictors = [new("scan")], Huber = 2 };
+        CorrectionResult all = correction.Run(table);
+
+        IEnumerable<int> rejected = Enumerable.Range(0, Rows).Where(row => double.IsNaN(all.Corrections[row]));
+        Assert.Equal(Enumerable.Range(0, Rows).Where(row => row % 997 == 0), rejected);
+        Assert.All(all.Groups, group =>
+        {
+            CorrectionResult alone = correction.Run(table.Only(row => row.Group == group.Name));
+            Assert.Equal(alone.Corrections, all.Corrections.Where((_, row) => table[row].Group == group.Name));
+            Assert.Equal(alone.Groups[0].SdOutOfSample, group.SdOutOfSample);
+        });
+    }
+
+    [Fact]
+    public void EachRowOfALongShuffledFileIsWrittenInItsPlaceWithItsLine()
+    {
+        using var files = new Workspace();
+        var random = new Random(1);
+        int[] lines = [.. Enumerable.Range(2, 50_000)];
+        string Line(int line) =>
+            $"{new DateTime(2025, 3, 1).AddMinutes(random.Next(1440)):s},é,{(line % 1000 == 0 ? "" : line)}";
+        files.Write("rows.csv", string.Join('\n', ["time,group,departure", .. lines.Select(Line)]));
+
+        CorrectionTables.SaveCorrected(files["out.csv"], new DepartureCorrection().Run(new DepartureFile().Read(files["rows.csv"])));
+
+        IEnumerable<string[]> written = File.ReadLines(files["out.csv"]).Skip(1).Select(line => line.Split(','));
+        Assert.Equal(
+            lines.Where(line => line % 1000 != 0).Select(line => ("é", $"{line}", $"{line}")),
+            written.Select(cells => (cells[1], cells[3], cells[^1])));
     }
 
     [Fact]
