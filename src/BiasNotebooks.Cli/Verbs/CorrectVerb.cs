@@ -8,7 +8,6 @@ namespace BiasNotebooks.Cli.Verbs;
 /// <summary><c>biasnb correct</c>: estimates and removes the bias in a user's departures.</summary>
 internal static class CorrectVerb
 {
-    private const int ManyRows = 2_000_000;
     private const long LargeTable = 2_000_000;
     private const string CorrectedFile = "corrected.csv",
         HistoryFile = "history.csv",
@@ -182,12 +181,6 @@ internal static class CorrectVerb
     private static void Save(
         string folder, string[] names, CorrectionPlan plan, CorrectionResult result, SystemExport? exported)
     {
-        if (result.Departures.Count > ManyRows)
-        {
-            // The files can then be made in the memory that the run has left.
-            GC.Collect();
-        }
-
         exported?.Coefficients.Save(folder);
         Dictionary<string, Action<string>> writers = new()
         {

@@ -43,6 +43,11 @@ internal static class ChainClock
         for (int i = 1; i < order.Length; i++)
         {
             DateTime before = table.Times[order[i - 1]], time = table.Times[order[i]];
+            if (time == before)
+            {
+                continue;
+            }
+
             double gap = (time - before).TotalDays;
             bool isFar = gap > Math.Max(leastGap, 10 * widestGap) && (time - reached).TotalDays > leastGap;
             bool isYetToCome = before <= today && time - today > TimeSpan.FromDays(leastGap) && !table.IsUndated;

@@ -1,6 +1,7 @@
 using System.Buffers.Text;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -38,17 +39,19 @@ public static class CoefficientFile
     public static void Save(string path, CorrectionState state) =>
         AtomicFile.Write(path, stream => Save(stream, state));
 
+    /// <summary>The state can be tens of megabytes, so it is hashed on its way out, and the checksum comes last.</summary>
     private static void Save(Stream stream, CorrectionState state)
     {
-        byte[] json = JsonSerializer.SerializeToUtf8Bytes(state.Progress, Style);
-        using var writer = new Utf8JsonWriter(stream);
-        writer.WriteStartObject();
-        writer.WriteString("format", Format);
-        writer.WriteNumber("version", Version);
-        writer.WriteString("checksum", Checksum(json));
-        writer.WritePropertyName("state");
-        writer.WriteRawValue(json, skipInputValidation: true);
-        writer.WriteEndObject();
+        void Write(string json) => stream.Write(Encoding.UTF8.GetBytes(json));
+        Write($$"""{"format":"{{Format}}","version":{{Version}},"state":""");
+
+        using var hash = SHA256.Create();
+        using (var hashed = new CryptoStream(stream, hash, CryptoStreamMode.Write, leaveOpen: true))
+        {
+            JsonSerializer.Serialize(hashed, state.Progress, Style);
+        }
+
+        Write($$""","checksum":"{{Convert.ToHexStringLower(hash.Hash!)}}"}""");
     }
 
     /// <summary>

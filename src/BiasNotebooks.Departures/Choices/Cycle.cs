@@ -78,13 +78,22 @@ internal static class Cycle
     /// <summary>Each file's times, without those that repeat the row before, as a place's channels do.</summary>
     private static IEnumerable<(int File, DateTime Time)> TimesOf(DepartureTable table)
     {
-        for (int row = 0; row < table.Count; row++)
+        for (int row = 0; row < table.Count; row = NextChange(table, row))
         {
-            bool startsFile = row == 0 || (table.Files.Count > 1 && table.FileOf(row) != table.FileOf(row - 1));
-            if (startsFile || table.Times[row] != table.Times[row - 1])
-            {
-                yield return (table.FileOf(row), table.Times[row]);
-            }
+            yield return (table.FileOf(row), table.Times[row]);
         }
+    }
+
+    private static int NextChange(DepartureTable table, int row)
+    {
+        var (times, time, file) = (table.Times, table.Times[row], table.FileOf(row));
+        bool hasOneFile = table.Files.Count <= 1;
+        int next = row + 1;
+        while (next < times.Count && times[next] == time && (hasOneFile || table.FileOf(next) == file))
+        {
+            next++;
+        }
+
+        return next;
     }
 }

@@ -5,6 +5,7 @@ namespace BiasNotebooks.Correction;
 /// </summary>
 internal sealed class CorrectionRun
 {
+    private const int ManyRows = 2_000_000;
     private readonly DepartureCorrection _settings;
     private readonly DepartureTable _table;
     private readonly Progress? _earlier;
@@ -33,16 +34,29 @@ internal sealed class CorrectionRun
 
     public CorrectionResult Run()
     {
+        var corrections = new double[_table.Count];
+        Array.Fill(corrections, double.NaN);
+        var (progress, shown) = CycleThroughWindows(corrections);
+        if (_table.Count > ManyRows)
+        {
+            // The summaries and the files can then be made in the memory that the lists of rows have left.
+            GC.Collect();
+        }
+
+        return new CorrectionResult(_settings, _groups, corrections, Listed(), _notes, new(progress), shown);
+    }
+
+    /// <returns>What to store, and the history to show.</returns>
+    private (Progress Progress, ChainHistory Shown) CycleThroughWindows(double[] corrections)
+    {
         int[] order = UsableRows.Of(_table, _settings, _groups, _counted.Repeats(_notes), _notes);
         order = ChainClock.WithoutStrays(order, _table, _settings, _earlier, _notes);
         var ranges = new PredictorRanges(_groups, _carried.Ranges);
         RunRows rows = ranges.Within(new(order, _groups, _settings), _notes);
-        var corrections = new double[_table.Count];
-        Array.Fill(corrections, double.NaN);
         _monitor.Advance(rows.Windows is [] ? null : rows.Windows[^1].Window);
         if (rows.Windows is [])
         {
-            return CarryOn(corrections);
+            return (CarriedOn(), _carried.History);
         }
 
         var (lastTime, lastRows, recent) = _counted.Remember(rows.Order, rows.Windows);
@@ -85,8 +99,7 @@ internal sealed class CorrectionRun
             Start = _earlier?.Start,
             History = _carried.History,
         };
-        ChainHistory shown = CrossValidation.Complete(_settings, _groups, _carried.History, rows, screen);
-        return new CorrectionResult(_settings, _groups, corrections, Listed(), _notes, new(progress), shown);
+        return (progress, CrossValidation.Complete(_settings, _groups, _carried.History, rows, screen));
     }
 
     private static double[]? KnownFor(CorrectedGroup group, long window) =>
@@ -107,7 +120,7 @@ internal sealed class CorrectionRun
     }
 
     /// <summary>With nothing to use, a chain goes on as it was.</summary>
-    private CorrectionResult CarryOn(double[] corrections)
+    private Progress CarriedOn()
     {
         if (_earlier is null)
         {
@@ -117,7 +130,7 @@ internal sealed class CorrectionRun
         _notes.Warn(
             $"{_table.Provenance.Name} has no new departures, so the coefficients are carried on as they were.");
         var (places, blocks) = _carried.Sums.Snapshot();
-        var progress = new Progress(
+        return new Progress(
             _stored,
             _earlier.LastTime,
             _earlier.LastRows,
@@ -132,7 +145,6 @@ internal sealed class CorrectionRun
             Start = _earlier.Start,
             History = _carried.History,
         };
-        return new CorrectionResult(_settings, _groups, corrections, [], _notes, new(progress), _carried.History);
     }
 
     private void Note(IReadOnlyList<CorrectedGroup> analysed, bool isListed)

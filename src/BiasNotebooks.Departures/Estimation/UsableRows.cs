@@ -14,6 +14,8 @@ internal static class UsableRows
     {
         string[] missing = [.. table.PredictorColumns.Select(column => $"no value of the predictor {column}")];
         bool usesNeighbours = settings.UsesNeighbours;
+        bool HasGaps(int column) => table.Predictor(column).Any(value => !double.IsFinite(value));
+        bool mayLack = groups.All.SelectMany(group => group.Fitted).Select(each => each.Column).Distinct().Any(HasGaps);
         var rows = new int[table.Count];
         int count = 0;
         for (int i = 0; i < table.Count; i++)
@@ -23,7 +25,7 @@ internal static class UsableRows
                 repeats.Count > 0 && repeats.Contains(i) ? CountedRows.Reason
                 : usesNeighbours && !table[i].IsLocated ? "no location"
                 : group.IsUnknown ? "no stored coefficients"
-                : group.MissingColumn(i) is >= 0 and var column ? missing[column]
+                : mayLack && group.MissingColumn(i) is >= 0 and var column ? missing[column]
                 : null;
             if (reason is not null)
             {

@@ -80,7 +80,14 @@ internal sealed class DepartureReader
             groups.Current() is { } name ? (name, _columns.Fills.NumberOf(name)) : default;
 
         // Flagged rows are read without learning of fills from them, so nothing may be remembered of those.
-        Func<T> Remembered<T>(Func<T> current) => predictors.AirMassColumns.Count > 0 ? current : _rows.Remembered(current);
+        Func<T> Remembered<T>(Func<T> current)
+        {
+            Func<T> remembered = _rows.Remembered(current);
+            return predictors.AirMassColumns.Count == 0
+                ? remembered
+                : () => _columns.Fills.IsLearning ? remembered() : current();
+        }
+
         var (timeNow, groupNow) = (Remembered(times.Current), Remembered(GroupNow));
         var (placeNow, kindNow) = (Remembered(places.Current), Remembered(kinds.Current));
         RowAppender ofKept = new(_table), ofFlagged = new(flagged);

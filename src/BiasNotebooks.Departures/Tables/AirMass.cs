@@ -1,5 +1,3 @@
-using BiasNotebooks.Geometry;
-
 namespace BiasNotebooks.Correction;
 
 /// <summary>
@@ -70,31 +68,34 @@ internal sealed class AirMass
         }
 
         table.Meaning = table.Meaning with { Neighbours = airMass._neighbours };
+        Channel?[] channels = airMass.ChannelsOf(table);
         foreach (int column in columns)
         {
             int side = table.PredictorColumns[column].Equals(Next, StringComparison.OrdinalIgnoreCase) ? 1 : 0;
             bool[] isMade = [.. table.Files.Select(file => file.AirMassColumns.Contains(column))];
             table.SetPredictor(column, row =>
-                isMade[table.FileOf(row)] ? airMass.NeighbourOf(table, row, side) : table.PredictorAt(row, column));
+                isMade[table.FileOf(row)] ? NeighbourOf(table, channels, row, side) : table.PredictorAt(row, column));
         }
     }
 
-
+    /// <summary>The channel of each of a table's groups, if it is one.</summary>
+    private Channel?[] ChannelsOf(DepartureTable table) => [.. table.GroupNames.Select(_channels.GetValueOrDefault)];
 
     private void TakeBackgrounds(DepartureTable table)
     {
+        Channel?[] channels = ChannelsOf(table);
         for (int row = 0; row < table.Count; row++)
         {
-            if (ProfileOf(table, row) is var (backgrounds, channel))
+            if (ProfileOf(table, channels, row) is var (backgrounds, channel))
             {
                 backgrounds[channel.Rank] = table.Observations[row] - table.Values[row];
             }
         }
     }
 
-    private double NeighbourOf(DepartureTable table, int row, int side)
+    private static double NeighbourOf(DepartureTable table, Channel?[] channels, int row, int side)
     {
-        if (ProfileOf(table, row) is not var (backgrounds, channel))
+        if (ProfileOf(table, channels, row) is not var (backgrounds, channel))
         {
             return double.NaN;
         }
@@ -104,16 +105,15 @@ internal sealed class AirMass
     }
 
     /// <summary>The backgrounds of all the channels at a row's place and time, and its own channel.</summary>
-    private (double[] Backgrounds, Channel Own)? ProfileOf(DepartureTable table, int row)
+    private static (double[] Backgrounds, Channel Own)? ProfileOf(DepartureTable table, Channel?[] channels, int row)
     {
-        Location place = table.LocationOf(row) with { Z = 0 };
-        string group = table.GroupNames[table.Groups[row]];
-        if (!double.IsFinite(place.X + place.Y) || !_channels.TryGetValue(group, out Channel? channel))
+        double x = table.X[row], y = table.Y[row];
+        if (!double.IsFinite(x + y) || channels[table.Groups[row]] is not { } channel)
         {
             return null;
         }
 
-        return (channel.Instrument.At(table.Times[row], place), channel);
+        return (channel.Instrument.At(table.Times[row], x, y), channel);
     }
 
     /// <summary>A channel's position among its instrument's, and its neighbours' numbers and positions.</summary>
@@ -121,11 +121,23 @@ internal sealed class AirMass
 
     private sealed class Instrument(int channels, string path)
     {
-        private readonly Dictionary<(DateTime, Location), double[]> _profiles = [];
+        private readonly Dictionary<(DateTime, double, double), double[]> _profiles = [];
+        private (DateTime Time, double X, double Y, double[] Profile) _last = (default, double.NaN, double.NaN, []);
 
-        public double[] At(DateTime time, Location place)
+        /// <summary>A place's channels mostly follow each other, and are then sought once.</summary>
+        public double[] At(DateTime time, double x, double y)
         {
-            if (_profiles.TryGetValue((time, place), out double[]? known))
+            if ((time, x, y) != (_last.Time, _last.X, _last.Y))
+            {
+                _last = (time, x, y, Find((time, x, y)));
+            }
+
+            return _last.Profile;
+        }
+
+        private double[] Find((DateTime, double, double) place)
+        {
+            if (_profiles.TryGetValue(place, out double[]? known))
             {
                 return known;
             }
@@ -136,7 +148,7 @@ internal sealed class AirMass
                 throw new InputException($"{path}: its places times its channels exceed {limit}.");
             }
 
-            return _profiles[(time, place)] = [.. Enumerable.Repeat(double.NaN, channels)];
+            return _profiles[place] = [.. Enumerable.Repeat(double.NaN, channels)];
         }
     }
 }

@@ -121,16 +121,30 @@ public sealed class NetCdfVariable
     private static float[]? Narrowed(double[] values)
     {
         var singles = new float[values.Length];
-        for (int i = 0; i < values.Length; i++)
+        bool areExact = true;
+        InParts(values.Length, part =>
         {
-            singles[i] = (float)values[i];
-            if (singles[i] != values[i] && !double.IsNaN(values[i]))
+            ReadOnlySpan<double> wide = values.AsSpan(part);
+            Span<float> narrow = singles.AsSpan(part);
+            for (int i = 0; i < wide.Length; i++)
             {
-                return null;
+                narrow[i] = (float)wide[i];
+                if (!wide[i].Equals(narrow[i]))
+                {
+                    areExact = false;
+                    return;
+                }
             }
-        }
+        });
+        return areExact ? singles : null;
+    }
 
-        return singles;
+    /// <summary>Cuts many values into parts, for all the cores to work on.</summary>
+    private static void InParts(int count, Action<Range> work)
+    {
+        int parts = 1 + (count / ManyValues);
+        int StartOf(int part) => (int)((long)count * part / parts);
+        Parallelism.For(parts, Environment.ProcessorCount, part => work(StartOf(part)..StartOf(part + 1)));
     }
 
     private double FirstAt(int index) => Held() is float[] singles ? singles[index] : _doubles![index];
@@ -209,16 +223,18 @@ public sealed class NetCdfVariable
         var (scale, offset) = (Scale, Offset);
         double belowZero = IsUnsigned ? WholeNumbers : 0;
         var values = (double[])_read();
-        foreach (ref double value in values.AsSpan())
+        InParts(values.Length, part =>
         {
-            double stored = value < 0 ? value + belowZero : value;
-            bool isValid = stored >= least
-                && stored <= most
-                && (Math.Abs(stored) < leastFill || !fills.AsSpan().Contains(stored));
-            value = (stored * scale) + offset;
-            value = isValid && Math.Abs(value) < Vast ? value : double.NaN;
-        }
-
+            foreach (ref double value in values.AsSpan(part))
+            {
+                double stored = value < 0 ? value + belowZero : value;
+                bool isValid = stored >= least
+                    && stored <= most
+                    && (Math.Abs(stored) < leastFill || !fills.AsSpan().Contains(stored));
+                value = (stored * scale) + offset;
+                value = isValid && Math.Abs(value) < Vast ? value : double.NaN;
+            }
+        });
         return values;
     }
 }

@@ -38,6 +38,7 @@ public sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
     public bool WasFill { get; private set; }
 
     /// <summary>Whether a number is one that people use for a missing value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool LooksLikeFill(double value) =>
         Math.Abs(value) is >= Least and (< 100 or >= 999) and var size
         && (size is (>= Vast and < 3.5e38) or > 1e308 || Usual.Contains((float)size));
@@ -72,8 +73,25 @@ public sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
     }
 
     /// <summary>The value, or NaN if it is a fill.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Pass(double value, int group = 0)
+    {
+        // Nearly every value is like no fill, and lies among those that its group has had.
+        bool isFamiliar = group < _extents.Count && _extents[group].Holds(value);
+        if (isFamiliar && !LooksLikeFill(value) && !fills.IsNamed(value))
+        {
+            WasFill = false;
+            return value;
+        }
+
+        return Judged(value, group);
+    }
+
+    /// <summary>Forgets the verdicts that the whole column overturns, and counts them.</summary>
+    internal int Reconsider() =>
+        _verdicts.RemoveWhere(verdict => verdict.IsFill != IsFill(verdict.Value, verdict.Group));
+
+    private double Judged(double value, int group)
     {
         WasFill = fills.IsNamed(value);
         if (WasFill || double.IsNaN(value) || !fills.IsSearching)
@@ -107,10 +125,6 @@ public sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
 
         return value;
     }
-
-    /// <summary>Forgets the verdicts that the whole column overturns, and counts them.</summary>
-    internal int Reconsider() =>
-        _verdicts.RemoveWhere(verdict => verdict.IsFill != IsFill(verdict.Value, verdict.Group));
 
     /// <summary>Runs of nines and of eights, large powers of ten, and the ends of the integers' ranges.</summary>
     private static List<float> UsualFills()
@@ -150,6 +164,8 @@ public sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
         public double Most { get; private set; } = double.NegativeInfinity;
 
         public bool IsEmpty => Least > Most;
+
+        public bool Holds(double value) => value >= Least && value <= Most;
 
         public void Include(double value)
         {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Files;
 
@@ -82,5 +83,6 @@ public sealed class FillValues
         _groups.TryGetValue(group, out int number) ? number : _groups[group] = _groups.Count + 1;
 
     /// <remarks>A file may hold in single precision what the user names in double.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsNamed(double value) => _numbers.Length > 0 && _numbers.Contains((float)value);
 }
