@@ -59,7 +59,8 @@ internal sealed class CorrectionRun
             return (CarriedOn(), _carried.History);
         }
 
-        var (lastTime, lastRows, recent) = _counted.Remember(rows.Order, rows.Windows);
+        List<(long, Range)> withRows = [.. rows.Windows];
+        var remembering = Background.Start(() => _counted.Remember(rows.Order, withRows));
         if (_settings.UsesNeighbours)
         {
             rows.Join(_carried.OpenRows);
@@ -90,6 +91,7 @@ internal sealed class CorrectionRun
 
         estimator.MeasureAnchoring();
         _monitor.Finish();
+        var (lastTime, lastRows, recent) = remembering.GetAwaiter().GetResult();
         var (places, blocks) = estimator.Closed;
         var progress = new Progress(_stored, lastTime, lastRows, places, blocks, estimator.OpenRows, Latest(places))
         {

@@ -113,8 +113,7 @@ public sealed record DepartureCorrection
         CancellationToken cancellation = default)
     {
         using IDisposable stopping = Pulse.StopOn(cancellation);
-        return TimeOrder.Run(ChainClock.Dated(departures, this, resume), table =>
-            new CorrectionRun(this, table, resume).Run());
+        return new CorrectionRun(this, ChainClock.Dated(departures, this, resume), resume).Run();
     }
 
     /// <summary>

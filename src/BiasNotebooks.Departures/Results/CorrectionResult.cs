@@ -76,7 +76,7 @@ public sealed class CorrectionResult
     public IReadOnlyList<Alert> SlowChanges { get; }
 
     /// <summary>The departures that were given.</summary>
-    public DepartureTable Departures { get; private set; }
+    public DepartureTable Departures { get; }
 
     /// <summary>
     /// What to subtract from each of them and from its observation: 0 for an anchor, and NaN where it was skipped.
@@ -107,21 +107,7 @@ public sealed class CorrectionResult
     /// <summary>Whether stored coefficients were applied, and nothing was learnt.</summary>
     public bool IsApplied { get; }
 
-    internal double[] CorrectionArray { get; private set; }
-
-    /// <summary>Makes this the result for a table of which the run had a copy in another order.</summary>
-    internal CorrectionResult For(DepartureTable original, int[] order)
-    {
-        var corrections = new double[order.Length];
-        for (int i = 0; i < order.Length; i++)
-        {
-            corrections[order[i]] = CorrectionArray[i];
-        }
-
-        Departures = original;
-        CorrectionArray = corrections;
-        return this;
-    }
+    internal double[] CorrectionArray { get; }
 
     /// <summary>A group's mean departures, before and after, in equal intervals of a predictor column.</summary>
     public IReadOnlyList<DepartureBin> Against(string column, string group, int bins = 20)

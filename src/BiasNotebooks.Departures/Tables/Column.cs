@@ -50,18 +50,6 @@ internal sealed class Column<T>
         _chunks.Take(Count >> Shift).Any(chunk => chunk.Any(condition))
         || Array.FindIndex(_last, 0, Count & (Size - 1), condition) >= 0;
 
-    /// <summary>Fills an empty column with all the rows of another, in a new order.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Reorder(Column<T> other, int[] order)
-    {
-        ulong first = Bits(other[0]);
-        bool isConstant = !other.Any(value => Bits(value) != first);
-        foreach (int row in order)
-        {
-            Add(other[isConstant ? 0 : row]);
-        }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T value)
     {

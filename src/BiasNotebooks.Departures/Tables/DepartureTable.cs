@@ -13,7 +13,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     private readonly Column<double> _z = new();
 
     // Each row's key less its number. That changes only where lines are left out, and so takes little room.
-    private Column<int> _keyLeads = new();
+    private readonly Column<int> _keyLeads = new();
     private Column<double>[] _predictors = [.. predictorColumns.Select(_ => new Column<double>())];
 
     /// <summary>The names of the predictor columns.</summary>
@@ -265,24 +265,6 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         Patterns = Patterns,
     };
 
-    /// <summary>A table of all the rows in another order.</summary>
-    internal DepartureTable Reordered(int[] order)
-    {
-        DepartureTable copy = Emptied();
-        copy._groupNames.AddRange(_groupNames);
-        _groupNumbers.ToList().ForEach(group => copy._groupNumbers.Add(group.Key, group.Value));
-        Action Copying<T>(Column<T> from, Column<T> to)
-            where T : unmanaged => () => to.Reorder(from, order);
-        Parallel.Invoke([
-            () => copy._keyLeads = ColumnOf(row => KeyOf(order[row]) - row),
-            Copying(Groups, copy.Groups),
-            Copying(Kinds, copy.Kinds),
-            Copying(Times, copy.Times),
-            .. Numbers().Zip(copy.Numbers(), Copying),
-        ]);
-        return copy;
-    }
-
     /// <summary>A table of what each row is changed to, without those that become null.</summary>
     internal DepartureTable Changed(Func<Departure, Departure?> change) => Changed((row, _) => change(row));
 
@@ -323,7 +305,4 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
 
         return values;
     }
-
-    private Column<double>[] Numbers() =>
-        [Values, Observations, ErrorSds, AppliedCorrections, AnalysisDepartures, X, Y, _z, .. _predictors];
 }

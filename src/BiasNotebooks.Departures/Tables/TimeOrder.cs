@@ -32,26 +32,4 @@ internal static class TimeOrder
             }
         }
     }
-
-    /// <summary>
-    /// Makes a run on a table, or on a sorted copy if its rows are shuffled, since reading them by time would then
-    /// mostly be waiting for memory.
-    /// </summary>
-    public static CorrectionResult Run(DepartureTable table, Func<DepartureTable, CorrectionResult> run)
-    {
-        int stepsBack = 0;
-        for (int row = 1; row < table.Count; row++)
-        {
-            stepsBack += table.Times[row] < table.Times[row - 1] ? 1 : 0;
-        }
-
-        if (stepsBack < 10_000 || stepsBack < table.Count / 4)
-        {
-            return run(table);
-        }
-
-        int[] order = [.. Enumerable.Range(0, table.Count)];
-        Sort(order, table);
-        return run(table.Reordered(order)).For(table, order);
-    }
 }

@@ -17,7 +17,7 @@ internal sealed class NumbersAhead : IDisposable
     private double[] _batch = [];
     private int _start;
 
-    /// <param name="rows">A reader of its own, at the start of the file.</param>
+    /// <param name="rows">The reader that it is to be ahead of.</param>
     /// <param name="width">The number of columns.</param>
     public NumbersAhead(RowReader rows, int width)
     {
@@ -63,11 +63,13 @@ internal sealed class NumbersAhead : IDisposable
         _stop.Dispose();
     }
 
-    private void Parse(RowReader rows)
+    /// <remarks>What it uses in every row is its own, and made here, so that no cache line goes back and forth.</remarks>
+    private void Parse(RowReader followed)
     {
         try
         {
-            while (NextBatch(rows) is { Length: > 0 } batch)
+            using RowReader rows = followed.Again();
+            while (NextBatch(rows, [.. _isWanted]) is { Length: > 0 } batch)
             {
                 _batches.Add(batch, _stop.Token);
             }
@@ -79,20 +81,19 @@ internal sealed class NumbersAhead : IDisposable
         finally
         {
             _batches.CompleteAdding();
-            rows.Dispose();
         }
     }
 
-    private double[] NextBatch(RowReader rows)
+    private static double[] NextBatch(RowReader rows, bool[] isWanted)
     {
-        var batch = new double[Math.Max(1, ValuesInABatch / _width) * _width];
+        var batch = new double[Math.Max(1, ValuesInABatch / isWanted.Length) * isWanted.Length];
         int count = 0;
         while (count < batch.Length && rows.Read())
         {
-            for (int column = 0; column < _width; column++)
+            for (int column = 0; column < isWanted.Length; column++)
             {
                 double value = 0;
-                bool isPlain = _isWanted[column] && NumberText.IsPlain(rows[column], '.', out value);
+                bool isPlain = isWanted[column] && NumberText.IsPlain(rows[column], '.', out value);
                 batch[count++] = isPlain ? value : double.NaN;
             }
         }

@@ -27,7 +27,7 @@ internal sealed class TableReader : IDisposable
         rows = new RowReader(path, separator, format);
         numbers = new NumberReader(rows, headerEnd + 1, Error);
         bool isWorthACore = Environment.ProcessorCount > 1 && new FileInfo(path).Length > LongFile;
-        numbersAhead = isWorthACore ? new NumbersAhead(rows.Again(), columns.Length) : null;
+        numbersAhead = isWorthACore ? new NumbersAhead(rows, columns.Length) : null;
     }
 
     public string Path => rows.Path;

@@ -19,12 +19,13 @@ public sealed class LargeTableTests
         var random = new Random(1);
         double[] values = [.. Enumerable.Range(0, 50_000).Select(_ => random.Next(distinct) is var k && k == 7 ? double.NaN : k / divisor)];
         int[] order = [.. Enumerable.Range(0, values.Length).Shuffle()];
-        Column<double> column = new(), shuffled = new();
+        Column<double> column = new();
+        var gathered = new double[values.Length];
         Array.ForEach(values, column.Add);
-        shuffled.Reorder(column, order);
+        column.Gather(order, gathered);
 
         Assert.Equal(values, values.Select((_, row) => column[row]));
-        Assert.Equal(order.Select(row => values[row]), values.Select((_, row) => shuffled[row]));
+        Assert.Equal(order.Select(row => values[row]), gathered);
         Assert.Equal(values.Any(double.IsNaN), column.Any(double.IsNaN));
         Assert.False(column.Any(value => value < 0));
         Assert.True(column.Any(values[0].Equals));
