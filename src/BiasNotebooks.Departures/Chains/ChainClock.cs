@@ -35,6 +35,7 @@ internal static class ChainClock
     public static int[] WithoutStrays(
         int[] order, DepartureTable table, DepartureCorrection settings, Progress? earlier, TableNotes notes)
     {
+        const int Stride = 256;
         int mostStrays = Math.Min(Math.Max(10, order.Length / 100), (order.Length - 1) / 4);
         double leastGap = Math.Max(10, 20 * settings.Window.TotalDays);
         DateTime today = DateTime.UtcNow;
@@ -43,8 +44,10 @@ internal static class ChainClock
         for (int i = 1; i < order.Length; i++)
         {
             DateTime before = table.Times[order[i - 1]], time = table.Times[order[i]];
-            if (time == before)
+            if (i + Stride < order.Length && (table.Times[order[i + Stride]] - before).TotalDays <= leastGap / 10)
             {
+                // No gap among these rows is wide enough to matter.
+                i += Stride;
                 continue;
             }
 

@@ -3,6 +3,8 @@ namespace BiasNotebooks.Correction;
 /// <summary>Puts a table's rows in order of time.</summary>
 internal static class TimeOrder
 {
+    private const int WorthAThread = 20_000;
+
     /// <summary>
     /// Rows of one time keep their order, so that sums are taken in the same order however a run is split.
     /// </summary>
@@ -20,7 +22,9 @@ internal static class TimeOrder
         }
 
         long[] times = Array.ConvertAll(rows, row => table.Times[row].Ticks);
-        Array.Sort(times, rows);
+        int early = rows.Length < WorthAThread ? rows.Length : EarlyToFront(times, rows);
+        Range[] parts = early == rows.Length ? [Range.All] : [Range.EndAt(early), Range.StartAt(early)];
+        Parallelism.For(parts.Length, Environment.ProcessorCount, part => times.AsSpan(parts[part]).Sort(rows.AsSpan(parts[part])));
 
         // That sort is not stable, so each run of equal times is put back in the order of the table.
         for (int start = 0, end = 1; end <= rows.Length; end++)
@@ -31,5 +35,24 @@ internal static class TimeOrder
                 start = end;
             }
         }
+    }
+
+    /// <summary>Moves about the earlier half of the rows to the front, so that two cores can sort a half each.</summary>
+    /// <returns>The number that it moved.</returns>
+    private static int EarlyToFront(long[] times, int[] rows)
+    {
+        long[] sample = [.. Enumerable.Range(0, 1000).Select(k => times[k * (times.Length / 1000)])];
+        Array.Sort(sample);
+        long middle = sample[sample.Length / 2];
+        int front = 0;
+        for (int i = 0; i < times.Length; i++)
+        {
+            bool isEarly = times[i] < middle;
+            (times[i], times[front]) = (times[front], times[i]);
+            (rows[i], rows[front]) = (rows[front], rows[i]);
+            front += isEarly ? 1 : 0;
+        }
+
+        return front;
     }
 }
