@@ -110,11 +110,11 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
             int stretch = Math.Min(left, ModelExtensions.StepsBetweenBeats);
             if (Precision == Precision.Single)
             {
-                LorenzIIIKernel<float, TwoCircles<float>>.RunPair(this, first, second, stretch, ofFirst, ofSecond);
+                LorenzIIIKernel<float, Vector512<float>>.RunPair(this, first, second, stretch, ofFirst, ofSecond);
             }
             else
             {
-                LorenzIIIKernel<double, TwoCircles<double>>.RunPair(this, first, second, stretch, ofFirst, ofSecond);
+                LorenzIIIKernel<double, Vector512<double>>.RunPair(this, first, second, stretch, ofFirst, ofSecond);
             }
         }
     }
@@ -137,11 +137,11 @@ public sealed class LorenzIII : ICorrectableModel, ISpatialModel
         CheckSizes(state, correction);
         if (Precision == Precision.Single)
         {
-            LorenzIIIKernel<float, OneCircle<float>>.Run(this, state, steps, correction, largeScale, tendency);
+            LorenzIIIKernel<float, Vector<float>>.Run(this, state, steps, correction, largeScale, tendency);
         }
         else
         {
-            LorenzIIIKernel<double, OneCircle<double>>.Run(this, state, steps, correction, largeScale, tendency);
+            LorenzIIIKernel<double, Vector<double>>.Run(this, state, steps, correction, largeScale, tendency);
         }
     }
 }

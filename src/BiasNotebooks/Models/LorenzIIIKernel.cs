@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static BiasNotebooks.Models.Lanes;
 
 namespace BiasNotebooks.Models;
 
@@ -15,7 +16,7 @@ namespace BiasNotebooks.Models;
 /// <typeparam name="TVector">A vector of those, with a circle of lanes for each state.</typeparam>
 internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
     where T : unmanaged, INumber<T>
-    where TVector : unmanaged, ILanes<TVector>
+    where TVector : unmanaged
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
@@ -97,6 +98,9 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
         int largestPowerOfTwo = model.Size & -model.Size;
         return model.Size / Math.Min(largestPowerOfTwo, Vector<T>.Count);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TVector All(double value) => Lanes.All<TVector>(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector* At(TVector* values, nint bytes) => (TVector*)((byte*)values + bytes);
@@ -185,21 +189,21 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
     [MethodImpl(Hot)]
     private void FillAfter(TVector* values, nint first, nint end)
     {
-        TVector fromNext = TVector.Rotation(1);
+        TVector fromNext = Rotation<TVector>(sizeof(T));
         TVector* halo = values + _length;
         for (nint n = first; n < end; n++)
         {
-            halo[n] = TVector.Shuffle(values[n], fromNext);
+            halo[n] = Shuffle(values[n], fromNext);
         }
     }
 
     [MethodImpl(Hot)]
     private void FillBefore(TVector* values, nint count)
     {
-        TVector fromPrevious = TVector.Rotation(-1);
+        TVector fromPrevious = Rotation<TVector>(-sizeof(T));
         for (TVector* to = values - 1, from = to + _length, last = values - count; to >= last; to--, from--)
         {
-            *to = TVector.Shuffle(*from, fromPrevious);
+            *to = Shuffle(*from, fromPrevious);
         }
     }
 
@@ -216,7 +220,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
     private void Smooth(TVector* z)
     {
         nint i = _i, k = _k, length = _length;
-        TVector beta = TVector.All(_beta), edge = TVector.All((_alpha - (_beta * i)) / 2), minusTwo = TVector.All(-2), weight = TVector.All(_alpha);
+        TVector beta = All(_beta), edge = All((_alpha - (_beta * i)) / 2), minusTwo = All(-2), weight = All(_alpha);
         TVector x = weight * z[0], t = z[i] - z[0], u = z[i] - z[-i];
         for (TVector* right = z + 1, left = z - 1; right < z + i; right++, left--)
         {
@@ -225,8 +229,8 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
             t += *right - *left;
         }
 
-        x = TVector.Fma(edge, z[i] + z[-i], x);
-        TVector sum = default, half = TVector.All(k % 2 == 0 ? 0.5 : 0);
+        x = Fma(edge, z[i] + z[-i], x);
+        TVector sum = default, half = All(k % 2 == 0 ? 0.5 : 0);
         TVector* here = z + 1, ahead = here + i, behind = here - i;
         TVector* entering = _x, leaving = _x - k, w = _w - k + (k / 2);
         entering[-1] = entering[-2] = default;
@@ -234,26 +238,26 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
         {
             entering[n] = x;
             TVector change = x - leaving[n];
-            TVector mean = TVector.Fma(half, change, sum);
+            TVector mean = Fma(half, change, sum);
             w[n] = mean;
             sum += change;
 
             TVector a = ahead[n], b = behind[n];
             TVector ends = u;
             u = a - b;
-            x += TVector.Fma(beta, t, edge * (ends + u));
-            t += TVector.Fma(here[n], minusTwo, a + b);
+            x += Fma(beta, t, edge * (ends + u));
+            t += Fma(here[n], minusTwo, a + b);
         }
 
         // W catches up over the first K points of the halo of X.
-        TVector fromNext = TVector.Rotation(1);
+        TVector fromNext = Rotation<TVector>(sizeof(T));
         TVector* halo = entering + length, haloLeaving = leaving + length, haloW = w + length;
         for (nint n = 0; n < k; n++)
         {
-            TVector next = TVector.Shuffle(entering[n], fromNext);
+            TVector next = Shuffle(entering[n], fromNext);
             halo[n] = next;
             TVector change = next - haloLeaving[n];
-            TVector mean = TVector.Fma(half, change, sum);
+            TVector mean = Fma(half, change, sum);
             haloW[n] = mean;
             sum += change;
         }
@@ -271,9 +275,9 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
     {
         nint k = _k;
         double scale = (double)k * k, smallScale = _model.SmallScaleFactor;
-        TVector toWeight = TVector.All(weight / scale), toReach = TVector.All(reach / scale), half = TVector.All(k % 2 == 0 ? 0.5 : 0);
-        TVector kk = TVector.All(scale), b = TVector.All(scale * smallScale);
-        TVector bb = TVector.All(scale * smallScale * smallScale), c = TVector.All(scale * _model.Coupling);
+        TVector toWeight = All(weight / scale), toReach = All(reach / scale), half = All(k % 2 == 0 ? 0.5 : 0);
+        TVector kk = All(scale), b = All(scale * smallScale);
+        TVector bb = All(scale * smallScale * smallScale), c = All(scale * _model.Coupling);
         TVector* x = _x, w = _w - (2 * k), wLeaving = _w - (k / 2) - k, xLeaving = _x - (k / 2) + k;
         TVector* forcing = _forcing, state = _state, stage = _stage;
 
@@ -284,34 +288,34 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
         sum += k % 2 == 0 ? default : wFirst[0] * xFirst[0];
         for (nint j = k % 2; j < k; j += 2)
         {
-            sum += TVector.Fma(wFirst[j], xFirst[j], wFirst[j + 1] * xFirst[j + 1]);
+            sum += Fma(wFirst[j], xFirst[j], wFirst[j + 1] * xFirst[j + 1]);
         }
 
-        TVector y = z[last] - x[last], yBehind = z[last - 1] - x[last - 1], g = TVector.Fma(bb, y, c * x[last]);
-        TVector gAhead = TVector.Fma(bb, z[last + 1] - x[last + 1], c * x[last + 1]);
+        TVector y = z[last] - x[last], yBehind = z[last - 1] - x[last - 1], g = Fma(bb, y, c * x[last]);
+        TVector gAhead = Fma(bb, z[last + 1] - x[last + 1], c * x[last + 1]);
 
         // n and nk count bytes, which spares the loop its index arithmetic.
         nint size = sizeof(TVector);
         for (nint n = last * size, nk = (last + k) * size; n >= 0; n -= size, nk -= size)
         {
-            TVector change = TVector.Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
+            TVector change = Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
             sum -= change;
-            TVector gain = TVector.Fma(half, change, TVector.Fma(yBehind, gAhead, sum));
-            TVector loss = TVector.Fma(*At(w, n), *At(w, nk), TVector.Fma(b, y, kk * *At(x, n)));
+            TVector gain = Fma(half, change, Fma(yBehind, gAhead, sum));
+            TVector loss = Fma(*At(w, n), *At(w, nk), Fma(b, y, kk * *At(x, n)));
 
             TVector yFarBehind = At(z, n)[-2] - At(x, n)[-2];
             gAhead = g;
-            g = TVector.Fma(bb, yBehind, c * At(x, n)[-1]);
-            TVector rate = gain - TVector.Fma(yFarBehind, g, loss);
+            g = Fma(bb, yBehind, c * At(x, n)[-1]);
+            TVector rate = gain - Fma(yFarBehind, g, loss);
             y = yBehind;
             yBehind = yFarBehind;
             if (typeof(TForcing) == typeof(VaryingForcing))
             {
-                rate = TVector.Fma(kk, *At(forcing, n), rate);
+                rate = Fma(kk, *At(forcing, n), rate);
             }
 
-            TVector next = TVector.Fma(toReach, rate, *At(state, n));
-            TVector total = TVector.Fma(rate, toWeight, *At(from, n));
+            TVector next = Fma(toReach, rate, *At(state, n));
+            TVector total = Fma(rate, toWeight, *At(from, n));
             *At(stage, n) = next;
             *At(to, n) = total;
         }
