@@ -40,13 +40,6 @@ internal static class Lanes
             : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(BitCast<TVector, Singles>(a) * BitCast<TVector, Singles>(b))
             : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(BitCast<TVector, WideDoubles>(a) * BitCast<TVector, WideDoubles>(b))
             : BitCast<WideSingles, TVector>(BitCast<TVector, WideSingles>(a) * BitCast<TVector, WideSingles>(b));
-
-        [MethodImpl(AggressiveInlining)]
-        public static TVector operator -(TVector a) =>
-            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(-BitCast<TVector, Doubles>(a))
-            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(-BitCast<TVector, Singles>(a))
-            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(-BitCast<TVector, WideDoubles>(a))
-            : BitCast<WideSingles, TVector>(-BitCast<TVector, WideSingles>(a));
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -70,6 +63,20 @@ internal static class Lanes
             BitCast<TVector, WideDoubles>(a), BitCast<TVector, WideDoubles>(b), BitCast<TVector, WideDoubles>(c)))
         : BitCast<WideSingles, TVector>(Vector512.MultiplyAddEstimate(
             BitCast<TVector, WideSingles>(a), BitCast<TVector, WideSingles>(b), BitCast<TVector, WideSingles>(c)));
+
+    /// <summary>a · b − c, likewise.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static TVector Fms<TVector>(TVector a, TVector b, TVector c)
+        where TVector : unmanaged =>
+        OperatingSystem.IsBrowser() ? (a * b) - c
+        : typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(Vector.MultiplyAddEstimate(
+            BitCast<TVector, Doubles>(a), BitCast<TVector, Doubles>(b), -BitCast<TVector, Doubles>(c)))
+        : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(Vector.MultiplyAddEstimate(
+            BitCast<TVector, Singles>(a), BitCast<TVector, Singles>(b), -BitCast<TVector, Singles>(c)))
+        : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(Vector512.MultiplyAddEstimate(
+            BitCast<TVector, WideDoubles>(a), BitCast<TVector, WideDoubles>(b), -BitCast<TVector, WideDoubles>(c)))
+        : BitCast<WideSingles, TVector>(Vector512.MultiplyAddEstimate(
+            BitCast<TVector, WideSingles>(a), BitCast<TVector, WideSingles>(b), -BitCast<TVector, WideSingles>(c)));
 
     /// <summary>The <see cref="Shuffle"/> by which each lane takes the value so many bytes on, round its circle.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -298,7 +298,7 @@ internal readonly unsafe ref struct LorenzIIIKernel<T, TVector>
         nint size = sizeof(TVector);
         for (nint n = last * size, nk = (last + k) * size; n >= 0; n -= size, nk -= size)
         {
-            TVector change = Fma(*At(wLeaving, nk), *At(xLeaving, nk), -(*At(wLeaving, n) * *At(xLeaving, n)));
+            TVector change = Fms(*At(wLeaving, nk), *At(xLeaving, nk), *At(wLeaving, n) * *At(xLeaving, n));
             sum -= change;
             TVector gain = Fma(half, change, Fma(yBehind, gAhead, sum));
             TVector loss = Fma(*At(w, n), *At(w, nk), Fma(b, y, kk * *At(x, n)));
