@@ -48,10 +48,11 @@ internal sealed class EnsembleAnalysis : IResumable
 
         Inflation.Damp();
         _observedRows = ObservedRows(observations, bias);
-        foreach (int row in _observedRows)
+        Rows.ForEach(_observedRows.Length, n =>
         {
+            int row = _observedRows[n];
             Inflation.NoteApplied(row, InflateBelowCeiling(row, Inflation.Means[row]));
-        }
+        });
     }
 
     /// <summary>Completes the ensemble of h(x), and screens and whitens it.</summary>
@@ -104,10 +105,7 @@ internal sealed class EnsembleAnalysis : IResumable
         }
 
         ApplyVarianceFloors();
-        if (Enumerable.Range(0, Rows.Count).Any(row => !double.IsFinite(Rows.Means[row] + Rows.Squares(row))))
-        {
-            throw new AssimilationException("the ensemble overflowed");
-        }
+        Rows.ForEach(Rows.Count, RequireFinite);
     }
 
     public void Exchange(Snapshot snapshot)
@@ -133,9 +131,14 @@ internal sealed class EnsembleAnalysis : IResumable
 
         // An update may leave a shift of the mean in the anomalies, and inflation would amplify even its rounding
         // error.
-        for (int row = 0; row < Rows.Count; row++)
+        Rows.ForEach(Rows.Count, Rows.Centre);
+    }
+
+    private void RequireFinite(int row)
+    {
+        if (!double.IsFinite(Rows.Means[row] + Rows.Squares(row)))
         {
-            Rows.Centre(row);
+            throw new AssimilationException("the ensemble overflowed");
         }
     }
 

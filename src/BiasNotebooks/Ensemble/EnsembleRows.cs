@@ -115,6 +115,15 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         Parallelism.For(blocks, blocks, block => work(StartOf(block), StartOf(block + 1)));
     }
 
+    /// <summary>Calls some work with each of some numbers from 0, in blocks. A row thus stays with one core's cache.</summary>
+    public void ForEach(int rows, Action<int> work) => InBlocks(rows, (first, end) =>
+    {
+        for (int row = first; row < end; row++)
+        {
+            work(row);
+        }
+    });
+
     /// <summary>Makes a row's anomalies sum to zero, by moving their mean into the row's. No member changes.</summary>
     public void Centre(int row)
     {

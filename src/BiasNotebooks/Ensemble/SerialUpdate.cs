@@ -62,7 +62,8 @@ internal sealed class SerialUpdate : IEnsembleUpdate
             _inflation = inflation;
             _equivalents = observed.CopyOfStatePart();
             _priorCoefficients = ensemble.MeanOf(ensemble.Coefficients);
-            _squares = [.. Enumerable.Range(0, ensemble.Count).Select(ensemble.Rows.Squares)];
+            _squares = new double[ensemble.Count];
+            ensemble.Rows.ForEach(ensemble.Count, row => _squares[row] = ensemble.Rows.Squares(row));
             _products = new double[Math.Max(observed.Count, ensemble.Parameters.Count)];
             _adjustments = new Adjustment[observed.Count];
             _innovations = new Innovation[observed.Count];
