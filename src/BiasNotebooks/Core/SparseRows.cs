@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BiasNotebooks.Core;
@@ -6,10 +7,11 @@ namespace BiasNotebooks.Core;
 public sealed class SparseRows(int expectedRows = 0)
 {
     private readonly List<int> _starts = new(expectedRows + 1) { 0 };
-
-    // Most rows have one entry, so a product is one loop over the entries, each of which knows its row.
-    private readonly List<int> _rows = new(expectedRows), _columns = new(expectedRows);
+    private readonly List<int> _columns = new(expectedRows);
     private readonly List<double> _values = new(expectedRows);
+
+    // Where entry k is alone in row k + this, as for stations or a constant predictor, a product is one plain loop.
+    private int? _rowOfFirstEntry = 0;
 
     internal int Count => _starts.Count - 1;
 
@@ -28,19 +30,18 @@ public sealed class SparseRows(int expectedRows = 0)
         snapshot.Carry(_starts);
         snapshot.Carry(_columns);
         snapshot.Carry(_values);
-        _rows.Clear();
-        _rows.AddRange(Enumerable.Range(0, Count).SelectMany(row => Enumerable.Repeat(row, Columns(row).Length)));
+        _rowOfFirstEntry = 0;
+        for (int row = 0; row < Count; row++)
+        {
+            NoteShape(row);
+        }
     }
 
     /// <summary>Finishes the row being built.</summary>
     public void EndRow()
     {
-        while (_rows.Count < _columns.Count)
-        {
-            _rows.Add(Count);
-        }
-
         _starts.Add(_columns.Count);
+        NoteShape(Count - 1);
     }
 
     internal void AddRow(ReadOnlySpan<int> columns, ReadOnlySpan<double> values)
@@ -55,40 +56,64 @@ public sealed class SparseRows(int expectedRows = 0)
     internal ReadOnlySpan<double> Values(int row) => CollectionsMarshal.AsSpan(_values)[_starts[row].._starts[row + 1]];
 
     /// <summary>Adds (A x)[i] to y[i], for the rows from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void MultiplyAdd(ReadOnlySpan<double> x, Span<double> y, int first, int end)
     {
-        Range entries = _starts[first].._starts[end];
-        ReadOnlySpan<int> rows = CollectionsMarshal.AsSpan(_rows)[entries], columns = CollectionsMarshal.AsSpan(_columns)[entries];
-        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values)[entries];
-        double sum = 0;
-        for (int k = 0; k < rows.Length; k++)
+        ReadOnlySpan<int> starts = CollectionsMarshal.AsSpan(_starts), columns = CollectionsMarshal.AsSpan(_columns);
+        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values);
+        if (_rowOfFirstEntry is int shift)
         {
-            sum += values[k] * x[columns[k]];
-            if (k + 1 == rows.Length || rows[k + 1] != rows[k])
+            for (int k = starts[first], stop = starts[end]; k < stop; k++)
             {
-                y[rows[k]] += sum;
-                sum = 0;
+                y[k + shift] += values[k] * x[columns[k]];
             }
+
+            return;
+        }
+
+        for (int i = first; i < end; i++)
+        {
+            double sum = 0;
+            for (int k = starts[i], stop = starts[i + 1]; k < stop; k++)
+            {
+                sum += values[k] * x[columns[k]];
+            }
+
+            y[i] += sum;
         }
     }
 
     /// <summary>Adds Aᵀ y to x, using the rows from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void TransposeMultiplyAdd(ReadOnlySpan<double> y, Span<double> x, int first, int end)
     {
-        Range entries = _starts[first].._starts[end];
-        ReadOnlySpan<int> rows = CollectionsMarshal.AsSpan(_rows)[entries], columns = CollectionsMarshal.AsSpan(_columns)[entries];
-        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values)[entries];
-        for (int k = 0; k < rows.Length; k++)
+        ReadOnlySpan<int> starts = CollectionsMarshal.AsSpan(_starts), columns = CollectionsMarshal.AsSpan(_columns);
+        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values);
+        if (_rowOfFirstEntry is int shift)
         {
-            // A run of entries in one column, as of a constant predictor, is summed without going through memory.
-            int column = columns[k];
-            double sum = x[column] + (values[k] * y[rows[k]]);
-            for (; k + 1 < rows.Length && columns[k + 1] == column; k++)
+            for (int k = starts[first], stop = starts[end]; k < stop;)
             {
-                sum += values[k + 1] * y[rows[k + 1]];
+                // A run of entries in one column is summed without going through memory.
+                int column = columns[k];
+                double sum = x[column];
+                for (; k < stop && columns[k] == column; k++)
+                {
+                    sum += values[k] * y[k + shift];
+                }
+
+                x[column] = sum;
             }
 
-            x[column] = sum;
+            return;
+        }
+
+        for (int i = first; i < end; i++)
+        {
+            double weight = y[i];
+            for (int k = starts[i], stop = starts[i + 1]; k < stop; k++)
+            {
+                x[columns[k]] += values[k] * weight;
+            }
         }
     }
 
@@ -106,4 +131,14 @@ public sealed class SparseRows(int expectedRows = 0)
 
     /// <summary>Adds Aᵀ y to x.</summary>
     public void TransposeMultiplyAdd(ReadOnlySpan<double> y, Span<double> x) => TransposeMultiplyAdd(y, x, 0, Count);
+
+    private void NoteShape(int row)
+    {
+        int before = _starts[row], entries = _starts[row + 1] - before;
+        if (entries > 0)
+        {
+            bool follows = before == 0 || _rowOfFirstEntry == row - before;
+            _rowOfFirstEntry = entries == 1 && follows ? row - before : null;
+        }
+    }
 }
