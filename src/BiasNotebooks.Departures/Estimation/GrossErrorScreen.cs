@@ -88,7 +88,8 @@ internal sealed class GrossErrorScreen
         _groups.Table);
 
     /// <summary>Tells it that a window has been analysed.</summary>
-    public void SeeFits(WindowRows window) => Array.ForEach(_screened is [] ? [] : window.Parts, part => ScreenOf(part).SeeFit());
+    public void SeeFits(WindowRows window) =>
+        Array.ForEach(_screened is [] ? [] : window.Parts, part => ScreenOf(part).SeeFit());
 
     private ScreenedGroup ScreenOf(GroupRows part) => _screened[_groups.Table.Groups[part.Rows[0]]]!;
 

@@ -79,7 +79,8 @@ internal sealed class ChainMonitor
     /// Opens a window for the groups that have rows in it, and takes those in by what was known before the estimator
     /// saw them.
     /// </summary>
-    public void Observe(WindowRows window) => Observe(window, (group, rows) => group.Monitor!.Add(rows, group.Monitor.Known));
+    public void Observe(WindowRows window) =>
+        Observe(window, (group, rows) => group.Monitor!.Add(rows, group.Monitor.Known));
 
     /// <summary>The same, where the caller gives each piece to its group's monitor.</summary>
     public void Observe(WindowRows window, Action<CorrectedGroup, ReadOnlySpan<int>> add)

@@ -135,7 +135,8 @@ internal sealed class DepartureReader
                 {
                     // A channel that was not observed has a background all the same, which its neighbours need.
                     Departure unobserved = departure with { Observation = _lastBackground, Value = 0 };
-                    ofFlagged.Add(_table.Provenance.KeyOf(_rows.Line), unobserved, predictors.Current(_lastBackground, read));
+                    int key = _table.Provenance.KeyOf(_rows.Line);
+                    ofFlagged.Add(key, unobserved, predictors.Current(_lastBackground, read));
                 }
 
                 continue;

@@ -24,7 +24,8 @@ internal static class TimeOrder
         long[] times = Array.ConvertAll(rows, row => table.Times[row].Ticks);
         int early = rows.Length < WorthAThread ? rows.Length : EarlyToFront(times, rows);
         Range[] parts = early == rows.Length ? [Range.All] : [Range.EndAt(early), Range.StartAt(early)];
-        Parallelism.For(parts.Length, Environment.ProcessorCount, part => times.AsSpan(parts[part]).Sort(rows.AsSpan(parts[part])));
+        void SortPart(int part) => times.AsSpan(parts[part]).Sort(rows.AsSpan(parts[part]));
+        Parallelism.For(parts.Length, Environment.ProcessorCount, SortPart);
 
         // That sort is not stable, so each run of equal times is put back in the order of the table.
         for (int start = 0, end = 1; end <= rows.Length; end++)

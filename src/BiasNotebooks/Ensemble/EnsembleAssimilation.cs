@@ -71,7 +71,8 @@ internal sealed class EnsembleAssimilation : IAssimilation, IResumable
         CheckLocations(observations);
         BiasOperator bias = EarlyPredictors(window, observations);
         var equivalents = new EnsembleRows(observations.Count, Ensemble.Members);
-        Parallelism.For(_teams.Length, _setup.Threads, team => ForecastTogether(_teams[team], window, observations, equivalents));
+        void ForecastTeam(int team) => ForecastTogether(_teams[team], window, observations, equivalents);
+        Parallelism.For(_teams.Length, _setup.Threads, ForecastTeam);
         Ensemble.Rows.Load(Ensemble.State.First, _members);
 
         double[] mean = Ensemble.MeanOf(Ensemble.State);

@@ -38,7 +38,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         return copy;
     }
 
-    /// <summary>Lets the next cycle have its memory, which saves the system's clearing of new pages. It is then empty.</summary>
+    /// <summary>Lets the next cycle have its memory, since new pages are slow. It is then empty.</summary>
     public void Release()
     {
         if (_anomalies is { Count: > 0, Array: { Length: <= MostPooled } room })
@@ -115,7 +115,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         Parallelism.For(blocks, blocks, block => work(StartOf(block), StartOf(block + 1)));
     }
 
-    /// <summary>Calls some work with each of some numbers from 0, in blocks. A row thus stays with one core's cache.</summary>
+    /// <summary>Works on each row in those blocks, so that a row stays in one core's cache.</summary>
     public void ForEach(int rows, Action<int> work) => InBlocks(rows, (first, end) =>
     {
         for (int row = first; row < end; row++)
@@ -138,7 +138,8 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
         int n = 0;
         for (; n + 4 <= rows.Length; n += 4)
         {
-            Spans.FourDots(y, this[rows[n].Row], this[rows[n + 1].Row], this[rows[n + 2].Row], this[rows[n + 3].Row], products[n..]);
+            var (a, b, c, d) = (rows[n].Row, rows[n + 1].Row, rows[n + 2].Row, rows[n + 3].Row);
+            Spans.FourDots(y, this[a], this[b], this[c], this[d], products[n..]);
         }
 
         for (; n < rows.Length; n++)
@@ -182,7 +183,9 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     {
         const int Line = 64;
         int needed = checked(length + (Line / sizeof(double)));
-        double[] room = needed <= MostPooled ? ArrayPool<double>.Shared.Rent(needed) : GC.AllocateUninitializedArray<double>(needed);
+        double[] room = needed <= MostPooled
+            ? ArrayPool<double>.Shared.Rent(needed)
+            : GC.AllocateUninitializedArray<double>(needed);
         fixed (double* first = room)
         {
             var zeros = new ArraySegment<double>(room, (int)(-(nint)first & (Line - 1)) / sizeof(double), length);

@@ -22,23 +22,32 @@ internal static class Lanes
     {
         [MethodImpl(AggressiveInlining)]
         public static TVector operator +(TVector a, TVector b) =>
-            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(BitCast<TVector, Doubles>(a) + BitCast<TVector, Doubles>(b))
-            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(BitCast<TVector, Singles>(a) + BitCast<TVector, Singles>(b))
-            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(BitCast<TVector, WideDoubles>(a) + BitCast<TVector, WideDoubles>(b))
+            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(
+                BitCast<TVector, Doubles>(a) + BitCast<TVector, Doubles>(b))
+            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(
+                BitCast<TVector, Singles>(a) + BitCast<TVector, Singles>(b))
+            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(
+                BitCast<TVector, WideDoubles>(a) + BitCast<TVector, WideDoubles>(b))
             : BitCast<WideSingles, TVector>(BitCast<TVector, WideSingles>(a) + BitCast<TVector, WideSingles>(b));
 
         [MethodImpl(AggressiveInlining)]
         public static TVector operator -(TVector a, TVector b) =>
-            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(BitCast<TVector, Doubles>(a) - BitCast<TVector, Doubles>(b))
-            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(BitCast<TVector, Singles>(a) - BitCast<TVector, Singles>(b))
-            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(BitCast<TVector, WideDoubles>(a) - BitCast<TVector, WideDoubles>(b))
+            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(
+                BitCast<TVector, Doubles>(a) - BitCast<TVector, Doubles>(b))
+            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(
+                BitCast<TVector, Singles>(a) - BitCast<TVector, Singles>(b))
+            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(
+                BitCast<TVector, WideDoubles>(a) - BitCast<TVector, WideDoubles>(b))
             : BitCast<WideSingles, TVector>(BitCast<TVector, WideSingles>(a) - BitCast<TVector, WideSingles>(b));
 
         [MethodImpl(AggressiveInlining)]
         public static TVector operator *(TVector a, TVector b) =>
-            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(BitCast<TVector, Doubles>(a) * BitCast<TVector, Doubles>(b))
-            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(BitCast<TVector, Singles>(a) * BitCast<TVector, Singles>(b))
-            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(BitCast<TVector, WideDoubles>(a) * BitCast<TVector, WideDoubles>(b))
+            typeof(TVector) == typeof(Doubles) ? BitCast<Doubles, TVector>(
+                BitCast<TVector, Doubles>(a) * BitCast<TVector, Doubles>(b))
+            : typeof(TVector) == typeof(Singles) ? BitCast<Singles, TVector>(
+                BitCast<TVector, Singles>(a) * BitCast<TVector, Singles>(b))
+            : typeof(TVector) == typeof(WideDoubles) ? BitCast<WideDoubles, TVector>(
+                BitCast<TVector, WideDoubles>(a) * BitCast<TVector, WideDoubles>(b))
             : BitCast<WideSingles, TVector>(BitCast<TVector, WideSingles>(a) * BitCast<TVector, WideSingles>(b));
     }
 

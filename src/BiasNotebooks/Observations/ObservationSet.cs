@@ -139,7 +139,8 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
     }
 
     /// <summary>The same for some members of an ensemble at once.</summary>
-    internal void AdvanceTo(ObservationTime time, MemberForecast forecast, Window window, double[][] states, double[][] modelBiases)
+    internal void AdvanceTo(
+        ObservationTime time, MemberForecast forecast, Window window, double[][] states, double[][] modelBiases)
     {
         var (start, steps) = StretchTo(time, window, forecast.Model.TimeStep);
         if (steps > 0)

@@ -1,5 +1,3 @@
-using BiasNotebooks.Core;
-
 namespace BiasNotebooks.Tests.Observations;
 
 public class SparseRowsTests
