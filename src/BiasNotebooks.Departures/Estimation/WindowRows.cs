@@ -8,8 +8,8 @@ internal readonly record struct GroupRows(CorrectedGroup Group, ArraySegment<int
 /// <param name="Parts">The rows of each group that has any, in the order of their first.</param>
 internal sealed record WindowRows(long Window, GroupRows[] Parts)
 {
-    /// <summary>The most rows in a piece, so that what is worked out for them fits on the stack.</summary>
-    public const int PieceLength = 256;
+    // The most rows in a piece, so that what is worked out for them fits on the stack.
+    private const int PieceLength = 256;
 
     private const int WorthAThread = 2000, MostGroupsInAShare = 16;
 

@@ -109,19 +109,10 @@ internal sealed class Column<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Chunk? Narrowed(T[] values)
     {
-        if (values is not double[] numbers)
+        Span<float> singles = stackalloc float[Size];
+        if (values is not double[] numbers || !Spans.TryNarrow(numbers, singles))
         {
             return null;
-        }
-
-        Span<float> singles = stackalloc float[Size];
-        for (int row = 0; row < Size; row++)
-        {
-            singles[row] = (float)numbers[row];
-            if (!numbers[row].Equals(singles[row]))
-            {
-                return null;
-            }
         }
 
         var narrowed = new Chunk([], Singles: Lasting<float>());

@@ -124,16 +124,9 @@ public sealed class NetCdfVariable
         bool areExact = true;
         InParts(values.Length, part =>
         {
-            ReadOnlySpan<double> wide = values.AsSpan(part);
-            Span<float> narrow = singles.AsSpan(part);
-            for (int i = 0; i < wide.Length; i++)
+            if (!Spans.TryNarrow(values.AsSpan(part), singles.AsSpan(part)))
             {
-                narrow[i] = (float)wide[i];
-                if (!wide[i].Equals(narrow[i]))
-                {
-                    areExact = false;
-                    return;
-                }
+                areExact = false;
             }
         });
         return areExact ? singles : null;

@@ -12,7 +12,6 @@ internal sealed class NumbersAhead : IDisposable
     private readonly BlockingCollection<double[]> _batches = new(boundedCapacity: 8);
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _parsing;
-    private readonly int _width;
     private readonly bool[] _isWanted;
     private double[] _batch = [];
     private int _start;
@@ -21,7 +20,6 @@ internal sealed class NumbersAhead : IDisposable
     /// <param name="width">The number of columns.</param>
     public NumbersAhead(RowReader rows, int width)
     {
-        _width = width;
         _isWanted = new bool[width];
         _parsing = Task.Factory.StartNew(
             () => Parse(rows),
@@ -47,7 +45,7 @@ internal sealed class NumbersAhead : IDisposable
     /// <summary>Follows the reader to its next row.</summary>
     public void MoveNext()
     {
-        _start += _width;
+        _start += _isWanted.Length;
         if (_start >= _batch.Length)
         {
             _batch = _batches.TryTake(out double[]? next, Timeout.Infinite) ? next : [];

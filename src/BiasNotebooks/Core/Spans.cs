@@ -93,6 +93,22 @@ public static class Spans
     /// <summary>The root of the mean square.</summary>
     public static double Rms(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x) / x.Length);
 
+    /// <summary>Copies numbers into single precision, or returns false at the first that this would change.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool TryNarrow(ReadOnlySpan<double> values, Span<float> singles)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            singles[i] = (float)values[i];
+            if (!values[i].Equals(singles[i]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>Four inner products with x, each summed as <see cref="Dot"/> would. They share the loads of x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static void FourDots(

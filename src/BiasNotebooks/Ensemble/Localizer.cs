@@ -12,7 +12,10 @@ internal sealed class Localizer
     private readonly NeighbourIndex _variables;
     private Location[] _sites = [];
     private NeighbourIndex _observations;
-    private (int Index, double Taper)[][]? _remembered, _rememberedLater;
+    private (int Index, double Taper)[][]? _remembered;
+
+    // Only a serial filter asks for these.
+    private Lazy<(int Index, double Taper)[][]?>? _rememberedLater;
     private int _repeats;
 
     public Localizer(Domain domain, double halfWidth)
@@ -50,7 +53,7 @@ internal sealed class Localizer
         else if (++_repeats == 1)
         {
             _remembered = NearEachSite((k, room) => VariablesNear(_sites[k], room).ToArray());
-            _rememberedLater = NearEachSite((k, room) => LaterObservationsNear(k, room).ToArray());
+            _rememberedLater = new(() => NearEachSite((k, room) => FindLater(k, room).ToArray()));
         }
     }
 
@@ -80,9 +83,10 @@ internal sealed class Localizer
 
     /// <summary>The observations that are near one, and come after it.</summary>
     public ReadOnlySpan<(int Index, double Taper)> LaterObservationsNear(int observation, Neighbours room) =>
-        _rememberedLater is null
-            ? Find(_observations, _sites[observation], room, observation + 1, _sites.Length)
-            : _rememberedLater[observation];
+        _rememberedLater?.Value is { } lists ? lists[observation] : FindLater(observation, room);
+
+    private Span<(int Index, double Taper)> FindLater(int observation, Neighbours room) =>
+        Find(_observations, _sites[observation], room, observation + 1, _sites.Length);
 
     private NeighbourIndex Index(IEnumerable<Location> locations) => new(Domain, locations, 2 * HalfWidth);
 

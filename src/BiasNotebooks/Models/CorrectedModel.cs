@@ -16,7 +16,7 @@ internal sealed class CorrectedModel : ICorrectableModel, IDifferentiableModel, 
     {
         form.CheckSize(model.Size);
         (_model, _form) = (model, form);
-        _varies = form.Predictors.Any(predictor => predictor.Varies);
+        _varies = form.Varies;
     }
 
     public int Size => _model.Size;

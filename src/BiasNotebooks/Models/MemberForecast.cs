@@ -15,8 +15,7 @@ internal sealed class MemberForecast
         IModel stepped = precision == Precision.Single ? model.InSinglePrecision() : model;
         Model = CorrectedModel.Of(stepped, form);
         _batched = model as IBatchModel;
-        bool isSteady = form is null || !form.Predictors.Any(predictor => predictor.Varies);
-        _paired = isSteady && LorenzIII.TakesPairs ? stepped as LorenzIII : null;
+        _paired = form is not { Varies: true } && LorenzIII.TakesPairs ? stepped as LorenzIII : null;
     }
 
     /// <summary>The model of one member, whose correction is that member's coefficients θ.</summary>

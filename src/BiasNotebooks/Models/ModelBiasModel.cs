@@ -28,6 +28,9 @@ public sealed record ModelBiasModel : LinearForm
     /// <summary>Whether θ is the field η itself, which a model takes as it is, and which a record does not list.</summary>
     internal bool IsTheField { get; private init; }
 
+    /// <summary>Whether η depends on the state or the time, and so must be found anew for each step.</summary>
+    internal bool Varies => Predictors.Any(predictor => predictor.Varies);
+
     /// <summary>η at a state and a time, with a value for each variable.</summary>
     public double[] At(IReadOnlyList<double> coefficients, double[] state, double time = 0)
     {

@@ -75,7 +75,7 @@ public class LorenzIIITests
             KeepFields = true,
         }.Run().At(^1)[0].Analysis;
 
-        Assert.Equal(LastAnalysis(new Disguised(model)), LastAnalysis(model));
+        Assert.Equal(LastAnalysis(new Singly(model)), LastAnalysis(model));
     }
 
     [Fact]
@@ -93,18 +93,6 @@ public class LorenzIIITests
         long before = GC.GetAllocatedBytesForCurrentThread();
         model.Advance(z, 0, 100, default);
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
-    }
-
-    private sealed class Disguised(LorenzIII model) : ICorrectableModel
-    {
-        public int Size => model.Size;
-
-        public double TimeStep => model.TimeStep;
-
-        public void Advance(Span<double> state, double time) => model.Advance(state, time);
-
-        public void Advance(Span<double> state, double time, int steps, ReadOnlySpan<double> correction) =>
-            model.Advance(state, time, steps, correction);
     }
 
     /// <summary>Lorenz's equations as written, with every sum taken in full.</summary>

@@ -110,18 +110,6 @@ public class StepOnlyModelTests
         }
     }
 
-    private sealed class Singly(IModel model) : ICorrectableModel
-    {
-        public int Size => model.Size;
-
-        public double TimeStep => model.TimeStep;
-
-        public void Advance(Span<double> state, double time) => model.Advance(state, time);
-
-        public void Advance(Span<double> state, double time, int steps, ReadOnlySpan<double> correction) =>
-            model.AdvanceInPlace(state, time, steps, correction);
-    }
-
     private sealed class Noisy : IModel
     {
         public int Size => 1;
