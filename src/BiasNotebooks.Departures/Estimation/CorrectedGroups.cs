@@ -96,6 +96,7 @@ internal sealed class CorrectedGroups
         _discounts[row] = share;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsUsable(double sd) => sd is > 1e-150 and < 1e150;
 
     /// <summary>The median of a group's error sds, or without any the scatter of its departures.</summary>

@@ -110,13 +110,15 @@ internal sealed class NormalEquations
     public void Add(int first, ReadOnlySpan<double> predictors, double value, double weight, double share = 1)
     {
         weight *= share;
+        double[] matrix = Matrix, vector = Vector;
         for (int i = 0; i < predictors.Length; i++)
         {
             double weighted = weight * predictors[i];
-            Vector[first + i] += weighted * value;
-            for (int j = 0, row = ((first + i) * Vector.Length) + first; j < predictors.Length; j++)
+            vector[first + i] += weighted * value;
+            Span<double> row = matrix.AsSpan(((first + i) * vector.Length) + first, predictors.Length);
+            for (int j = 0; j < row.Length; j++)
             {
-                Matrix[row + j] += weighted * predictors[j];
+                row[j] += weighted * predictors[j];
             }
         }
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using static System.FormattableString;
 
@@ -17,34 +18,33 @@ internal sealed record FittedRange(string Group, string Column, double Low, doub
 /// </summary>
 internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<FittedRange> earlier)
 {
-    private const int LeastRows = 20, SampleSize = 1000;
+    private const int LeastRows = 20, SampleSize = 1000, WorthAThread = 100_000;
     private const double Vast = 1e30;
 
     private readonly OrderedDictionary<(string, string), FittedRange> _ranges =
         new(earlier.Select(range => KeyValuePair.Create((range.Group, range.Column), range)));
-
-    private double[] _values = [];
 
     public FittedRange[] All =>
         [.. _ranges.Values.OrderBy(range => range.Group + range.Column, StringComparer.Ordinal)];
 
     public RunRows Within(RunRows all, TableNotes notes)
     {
+        var findings = new Finding[all.ByGroup.Length][];
+        int threads = all.Order.Length < WorthAThread ? 1 : Environment.ProcessorCount;
+        Parallelism.For(findings.Length, threads, number => findings[number] = Check(all.ByGroup[number]));
+
         HashSet<int> outside = [];
-        foreach (int[] rows in all.ByGroup.Where(rows => rows.Length > 0))
+        foreach (Finding finding in findings.SelectMany(ofGroup => ofGroup))
         {
-            CorrectedGroup group = groups.Of(rows[0]);
-            foreach (var (column, degree) in group.Fitted)
-            {
-                Check(group.Name, column, margin: 3.0 / (degree * degree), rows, outside, notes);
-            }
+            Note(finding, outside, notes);
         }
 
         return all.Without(outside);
     }
 
     /// <summary>The range that some values reach from a core, by steps of a margin.</summary>
-    private static (double Low, double High) Grown((double Low, double High) core, double[] values, double margin)
+    private static (double Low, double High) Grown(
+        (double Low, double High) core, ReadOnlySpan<double> values, double margin)
     {
         for ((double, double) last = (double.NaN, double.NaN); last != core;)
         {
@@ -71,10 +71,10 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
     /// <summary>
     /// What is beyond doubt: the stored range, with the bulk of the new values if those have left it.
     /// </summary>
-    private static (double Low, double High) Core(FittedRange? stored, double[] values, double margin)
+    private static (double Low, double High) Core(FittedRange? stored, Memory<double> values, double margin)
     {
         int stride = 1 + (values.Length / SampleSize);
-        IEnumerable<double> strided = Enumerable.Range(0, values.Length / stride).Select(k => values[k * stride]);
+        IEnumerable<double> strided = Enumerable.Range(0, values.Length / stride).Select(k => values.Span[k * stride]);
         double[] sample = [.. strided.Where(value => Math.Abs(value) < Vast).Order()];
         if (stored is { Count: >= LeastRows } && Reach((stored.Low, stored.High), margin) is var (least, most)
             && 2 * sample.Count(value => value >= least && value <= most) >= sample.Length - 1)
@@ -87,31 +87,47 @@ internal sealed class PredictorRanges(CorrectedGroups groups, IEnumerable<Fitted
         return (Math.Min(low, stored?.Low ?? low), Math.Max(high, stored?.High ?? high));
     }
 
-    private void Check(string group, int column, double margin, int[] rows, HashSet<int> outside, TableNotes notes)
-    {
-        string name = groups.Table.PredictorColumns[column];
-        Column<double> source = groups.Table.Predictor(column);
-        Array.Resize(ref _values, rows.Length);
-        double[] values = _values;
-        source.Gather(rows, values);
+    private Finding[] Check(int[] rows) =>
+        rows is [var first, ..] && groups.Of(first) is var group
+            ? [.. group.Fitted.Select(each => Check(group.Name, each.Column, 3.0 / (each.Degree * each.Degree), rows))]
+            : [];
 
-        (string, string Column) key = (group, name.ToLowerInvariant());
-        FittedRange? stored = _ranges.GetValueOrDefault(key);
+    private Finding Check(string group, int column, double margin, int[] rows)
+    {
+        Column<double> source = groups.Table.Predictor(column);
+        using IMemoryOwner<double> lent = MemoryPool<double>.Shared.Rent(rows.Length);
+        Memory<double> values = lent.Memory[..rows.Length];
+        source.Gather(rows, values.Span);
+
+        string name = groups.Table.PredictorColumns[column].ToLowerInvariant();
+        FittedRange? stored = _ranges.GetValueOrDefault((group, name));
         (double Low, double High) fitted = groups.AreStored && stored is not null
             ? (stored.Low, stored.High)
-            : Grown(Core(stored, values, margin), values, margin);
+            : Grown(Core(stored, values, margin), values.Span, margin);
 
         var (least, most) = Reach(fitted, margin);
-        (double, double) whole = (TensorPrimitives.Min<double>(values), TensorPrimitives.Max<double>(values));
+        (double, double) whole = (TensorPrimitives.Min<double>(values.Span), TensorPrimitives.Max<double>(values.Span));
         int[] far = fitted == whole ? [] : Array.FindAll(rows, row => source[row] < least || source[row] > most);
-        _ranges[key] = new(group, key.Column, fitted.Low, fitted.High, (stored?.Count ?? 0) + rows.Length - far.Length);
+        long count = (stored?.Count ?? 0) + rows.Length - far.Length;
+        return new(new(group, name, fitted.Low, fitted.High, count), column, far);
+    }
+
+    private void Note(Finding finding, HashSet<int> outside, TableNotes notes)
+    {
+        var (range, column, far) = finding;
+        string name = groups.Table.PredictorColumns[column];
+        _ranges[(range.Group, range.Column)] = range;
         if (far is [var first, ..] && outside.Count == 0)
         {
+            double value = groups.Table.PredictorAt(first, column);
             notes.Warn(
-                Invariant($"{groups.Table.Locate(first)}: {name} is {source[first]:G6}, far outside the fitted ")
-                + Invariant($"{fitted.Low:G6} to {fitted.High:G6}. It was set aside, as is any row like it."));
+                Invariant($"{groups.Table.Locate(first)}: {name} is {value:G6}, far outside the fitted ")
+                + Invariant($"{range.Low:G6} to {range.High:G6}. It was set aside, as is any row like it."));
         }
 
         notes.Skip($"the predictor {name} is far outside its fitted range", far.Count(outside.Add));
     }
+
+    /// <summary>A group's new range of a column, and its rows that lie far outside.</summary>
+    private sealed record Finding(FittedRange Range, int Column, int[] Far);
 }

@@ -18,7 +18,7 @@ internal sealed class ScreenedGroup
     private readonly CorrectedGroup _group;
     private readonly int[] _rows;
     private readonly int _coefficients, _enoughToFit;
-    private readonly double _leastSd;
+    private double? _leastSd;
     private int _next;
     private Action? _afterFit;
 
@@ -36,7 +36,6 @@ internal sealed class ScreenedGroup
         _rows = rows;
         _coefficients = Math.Max(1, _group.PredictorNames.Length);
         _enoughToFit = 10 + (5 * _coefficients);
-        _leastSd = LeastSd([.. rows.Take(1000)]);
         Recent = recent;
     }
 
@@ -44,6 +43,8 @@ internal sealed class ScreenedGroup
 
     /// <summary>Its latest residuals in units of their error sd, rejected or not.</summary>
     public double[] Recent { get; private set; }
+
+    private double LeastSd => _leastSd ??= LeastSdOf([.. _rows.Take(1000)]);
 
     /// <summary>Weighs its next rows, which are those of a window.</summary>
     /// <param name="weights">Takes a weight for each.</param>
@@ -92,7 +93,7 @@ internal sealed class ScreenedGroup
         }
 
         int older = Math.Clamp(Remembered - count, 0, recent.Length);
-        RobustSpread spread = older == 0 ? sample.Spread(_leastSd) : SpreadOf([.. recent.AsSpan(^older), .. residuals]);
+        RobustSpread spread = older == 0 ? sample.Spread(LeastSd) : SpreadOf([.. recent.AsSpan(^older), .. residuals]);
         SetWeights(spread, residuals, weights);
         if (count >= _enoughToFit && weights.ContainsAnyExcept(1))
         {
@@ -158,7 +159,7 @@ internal sealed class ScreenedGroup
         int[] all = rows.Length >= _enoughToFit ? rows : [.. _rows.Take(_enoughToFit).Except(rows), .. rows];
         using GroupSample sample = Gather(all);
         sample.Try([sample.MedianDeparture(), .. new double[_coefficients - 1]]);
-        RobustSpread spread = sample.Spread(_leastSd);
+        RobustSpread spread = sample.Spread(LeastSd);
         bool hasOthers = all.Length > rows.Length;
         if (hasOthers && rows.Length >= LevelBreak.LeastInAWindow
             && LevelBreak.Of(spread, [.. sample.Residuals[^rows.Length..]], _settings.Screen ?? UnitSlip.Far) is not null)
@@ -179,14 +180,14 @@ internal sealed class ScreenedGroup
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             sample.Try(sample.Fit(weights));
-            if (!SetWeights(sample.Spread(_leastSd), sample.Residuals, weights))
+            if (!SetWeights(sample.Spread(LeastSd), sample.Residuals, weights))
             {
                 break;
             }
         }
     }
 
-    private RobustSpread SpreadOf(double[] residuals) => RobustSpread.Of([.. residuals], _coefficients, _leastSd);
+    private RobustSpread SpreadOf(double[] residuals) => RobustSpread.Of([.. residuals], _coefficients, LeastSd);
 
     /// <returns>Whether any is far from what it was.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -209,7 +210,7 @@ internal sealed class ScreenedGroup
     /// The least sd that residuals are taken to have. Many files hold observations in single precision. Rain is
     /// mostly none, where its departures are small, and must be judged by how large they are when it falls.
     /// </summary>
-    private double LeastSd(int[] rows)
+    private double LeastSdOf(int[] rows)
     {
         DepartureTable table = _groups.Table;
         double Size(int row) => Math.Abs(table.Values[row]) / _groups.ErrorSd(row);

@@ -10,6 +10,7 @@ namespace BiasNotebooks.Correction;
 [StructLayout(LayoutKind.Sequential)]
 internal record struct Bin(double X, double Y, double Weight, double Before, double WeightAfter, double After)
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in Bin other)
     {
         Weight += other.Weight;
@@ -92,11 +93,15 @@ internal sealed record Bins(int Most)
     /// <summary>A power of two within which no two bins lie. It saves most of the doublings from the first width.</summary>
     private double FactorThatJoinsNone()
     {
+        ReadOnlySpan<Bin> cells = CollectionsMarshal.AsSpan(Cells);
         double least = double.MaxValue;
-        for (int k = 1; k < Cells.Count; k++)
+        for (int k = 1; k < cells.Length && least > 1; k++)
         {
-            var (last, next) = (Cells[k - 1], Cells[k]);
-            least = Math.Min(least, next.X > last.X ? next.X - last.X : next.Y - last.Y);
+            for (int other = k - 1; other >= 0 && cells[k].X - cells[other].X < least; other--)
+            {
+                double apart = Math.Max(cells[k].X - cells[other].X, Math.Abs(cells[k].Y - cells[other].Y));
+                least = Math.Min(least, apart);
+            }
         }
 
         return Math.ScaleB(1, Math.ILogB(least));

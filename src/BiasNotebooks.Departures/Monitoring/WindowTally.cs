@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace BiasNotebooks.Correction;
@@ -13,8 +14,10 @@ internal record struct Tally(double Weight, double Mean, double Squares)
     /// <summary>The root of the mean square about the mean.</summary>
     public readonly double Spread() => Math.Sqrt(Squares / Weight);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value, double weight) => Add(new Tally(weight, value, 0));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Tally other)
     {
         if (other.Weight > 0)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using BiasNotebooks.Geometry;
 
 namespace BiasNotebooks.Correction;
 
@@ -121,7 +122,7 @@ internal sealed class DepartureReader
                 continue;
             }
 
-            Departure departure = Current(time.Value, group, number) with { Location = placeNow(), Kind = kindNow() };
+            Departure departure = Current(time.Value, group, number, placeNow, kindNow);
             string? fault = Fault(departure);
             if (fault is not null || !passes)
             {
@@ -256,7 +257,7 @@ internal sealed class DepartureReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Departure Current(DateTime time, string name, int group)
+    private Departure Current(DateTime time, string name, int group, Func<Location> placeNow, Func<int> kindNow)
     {
         double applied = _applied.Read(group) is var given && double.IsNaN(given) ? 0 : given;
         double observation = _observation.Read(group);
@@ -277,6 +278,8 @@ internal sealed class DepartureReader
             AnalysisDeparture = _analysisDeparture.IsPresent
                 ? _analysisDeparture.Read(group)
                 : observation - applied - _analysis.Read(group),
+            Location = placeNow(),
+            Kind = kindNow(),
         };
     }
 

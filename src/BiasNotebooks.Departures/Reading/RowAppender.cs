@@ -13,7 +13,8 @@ internal sealed class RowAppender(DepartureTable table)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int key, in Departure departure, ReadOnlySpan<double> predictors)
     {
-        _filling.Rows.Add((key, departure));
+        _filling.Keys.Add(key);
+        _filling.Rows.Add(departure);
         _filling.Predictors.AddRange(predictors);
         if (_filling.Rows.Count == RowsInABatch)
         {
@@ -38,12 +39,13 @@ internal sealed class RowAppender(DepartureTable table)
     private Batch Emptied(Batch batch)
     {
         ReadOnlySpan<double> predictors = CollectionsMarshal.AsSpan(batch.Predictors);
-        foreach (ref var row in CollectionsMarshal.AsSpan(batch.Rows))
+        ReadOnlySpan<Departure> rows = CollectionsMarshal.AsSpan(batch.Rows);
+        for (int i = 0; i < rows.Length; i++)
         {
-            table.AddKeyed(row.Key, row.Departure, predictors[..batch.Width]);
-            predictors = predictors[batch.Width..];
+            table.AddKeyed(batch.Keys[i], rows[i], predictors.Slice(i * batch.Width, batch.Width));
         }
 
+        batch.Keys.Clear();
         batch.Rows.Clear();
         batch.Predictors.Clear();
         return batch;
@@ -51,7 +53,9 @@ internal sealed class RowAppender(DepartureTable table)
 
     private sealed record Batch(int Width)
     {
-        public List<(int Key, Departure Departure)> Rows { get; } = [];
+        public List<int> Keys { get; } = [];
+
+        public List<Departure> Rows { get; } = [];
 
         public List<double> Predictors { get; } = [];
     }

@@ -8,11 +8,12 @@ namespace BiasNotebooks.Correction;
 /// </summary>
 internal sealed class DepartureCheck
 {
-    private const int SampleSize = 1000;
+    private const int SampleSize = 1000, WorthAThread = 50;
     private readonly CorrectedGroups _groups;
     private readonly double[] _corrections;
     private readonly List<int> _sample = [], _farSample = [];
     private RobustSpread _before, _after;
+    private string? _factor;
 
     private DepartureCheck(CorrectedGroups groups, double[] corrections) =>
         (_groups, _corrections) = (groups, corrections);
@@ -26,7 +27,7 @@ internal sealed class DepartureCheck
     public (double Distance, int Row) Farthest { get; private set; }
 
     /// <summary>Why the whole group may be in other units than its background, or null.</summary>
-    public string? Units => UnitsOf(_sample);
+    public string? Units { get; private set; }
 
     /// <summary>The same, of the departures that are far from the rest.</summary>
     public string? FarUnits => FarCount == 0 ? null : UnitsOf(_farSample);
@@ -60,7 +61,15 @@ internal sealed class DepartureCheck
         }
 
         DepartureCheck[] used = Array.FindAll(checks, check => check._sample.Count > 0);
-        Array.ForEach(used, check => check.RefuseFactor());
+        int threads = used.Length < WorthAThread ? 1 : Environment.ProcessorCount;
+        Parallelism.For(used.Length, threads, number => used[number].JudgeUnits());
+        if (Array.Find(used, check => check._factor is not null) is { } scaled)
+        {
+            throw new InputException(
+                $"{table.Provenance.Name}: the departures of '{scaled.Group}' show {scaled._factor}. "
+                + "No constant corrects that: convert one side, or add --predictor background.");
+        }
+
         Array.ForEach(judgesRows ? used : [], check => check.Measure());
         for (int row = 0; row < table.Count && judgesRows; row++)
         {
@@ -106,8 +115,11 @@ internal sealed class DepartureCheck
         }
     }
 
+    private void JudgeUnits() => (_factor, Units) = (FactorOfUnits(), UnitsOf(_sample));
+
     /// <summary>An offset is corrected like any bias. A factor between the units of nearly all rows is not.</summary>
-    private void RefuseFactor()
+    /// <returns>What such a factor shows, or null.</returns>
+    private string? FactorOfUnits()
     {
         DepartureTable table = _groups.Table;
         double Ratio(int row) => table.Observations[row] / (table.Observations[row] - Before(row));
@@ -119,12 +131,7 @@ internal sealed class DepartureCheck
         double ofObservations = _sample.Select(row => table.Observations[row]).InterquartileRange();
         double ofBackgrounds = _sample.Select(row => table.Observations[row] - Before(row)).InterquartileRange();
         bool isScaled = Math.Abs(Math.Log10(ofObservations / ofBackgrounds)) > 1 && ofObservations * ofBackgrounds > 0;
-        if (isSteady && isScaled && !isFitted && UnitSlip.Explain(departure: 0, departureSd: 0, ratio) is { } cause)
-        {
-            throw new InputException(
-                $"{table.Provenance.Name}: the departures of '{Group}' show {cause}. No constant corrects that: "
-                + "convert one side, or add --predictor background.");
-        }
+        return isSteady && isScaled && !isFitted ? UnitSlip.Explain(departure: 0, departureSd: 0, ratio) : null;
     }
 
     private string? UnitsOf(List<int> rows)

@@ -19,7 +19,7 @@ internal sealed class Moments
 
     public double Covariance => PerFreedom(_xy);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double x, double y)
     {
         if (!double.IsNaN(y))

@@ -34,6 +34,11 @@ internal sealed class Provenance
     /// <summary>The number of a key's file, or −1 for a row that came from none.</summary>
     public int FileOf(int key)
     {
+        if (_firstKeys is [.., var last] && key >= last)
+        {
+            return _firstKeys.Count - 1;
+        }
+
         int found = _firstKeys.BinarySearch(key);
         return found < 0 ? ~found - 1 : found;
     }

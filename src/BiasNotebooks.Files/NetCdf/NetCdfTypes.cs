@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace BiasNotebooks.Files;
@@ -76,12 +77,8 @@ internal static class NetCdfKinds
         where T : unmanaged, INumber<T>
     {
         ReadOnlySpan<T> stored = MemoryMarshal.Cast<byte, T>(bytes.AsSpan());
-        var values = new double[stored.Length];
-        for (int i = 0; i < values.Length; i++)
-        {
-            values[i] = double.CreateTruncating(stored[i]);
-        }
-
+        double[] values = GC.AllocateUninitializedArray<double>(stored.Length);
+        TensorPrimitives.ConvertTruncating(stored, values.AsSpan());
         return values;
     }
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Files;
 
@@ -66,6 +67,7 @@ public sealed class NetCdfVariable
         || (!_heading.Kind.IsReal() && "true".Equals(Text("_Unsigned"), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>One of the <see cref="Numbers"/>. Asked for in this way, they take half the room if they fit it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal double At(int index) => _singles is { } singles ? singles[index] : _doubles?[index] ?? FirstAt(index);
 
     /// <summary>The meaning of each value of a flag, or null if it has no such list.</summary>
@@ -120,7 +122,7 @@ public sealed class NetCdfVariable
 
     private static float[]? Narrowed(double[] values)
     {
-        var singles = new float[values.Length];
+        float[] singles = GC.AllocateUninitializedArray<float>(values.Length);
         bool areExact = true;
         InParts(values.Length, part =>
         {

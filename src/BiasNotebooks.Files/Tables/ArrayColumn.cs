@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Files;
 
@@ -13,8 +14,8 @@ internal enum Axes
 }
 
 /// <summary>A column of values that are held in arrays, as a function of the row.</summary>
-/// <param name="Number">A row's number, or NaN.</param>
-internal sealed record ArrayColumn(Func<int, double> Number)
+/// <param name="Compute">Gives a row's number, or NaN.</param>
+internal sealed record ArrayColumn(Func<int, double> Compute)
 {
     public static readonly ArrayColumn Missing = new(_ => double.NaN);
 
@@ -30,6 +31,9 @@ internal sealed record ArrayColumn(Func<int, double> Number)
 
     /// <summary>Narrow it only as the last step of making a column, since a copy with other values keeps it.</summary>
     public Axes Axes { get; init; } = Axes.Both;
+
+    /// <summary>The variable that has a number for each row, if one does. Asking it directly saves a call.</summary>
+    private NetCdfVariable? Source { get; init; }
 
     public static ArrayColumn Constant(string text) => Missing with { Words = _ => text, Axes = Axes.None };
 
@@ -49,6 +53,7 @@ internal sealed record ArrayColumn(Func<int, double> Number)
         Dictionary<double, string>? meanings = variable.Meanings();
         return new(Number)
         {
+            Source = position is null ? variable : null,
             Unit = variable.Text("units"),
             Words = meanings is null ? null : row => meanings.GetValueOrDefault(Number(row)),
             Time = CfTime.IsTime(variable) ? row => calendar.Value.At(Number(row)) : null,
@@ -56,6 +61,9 @@ internal sealed record ArrayColumn(Func<int, double> Number)
     }
 
     public static ArrayColumn operator -(ArrayColumn a, ArrayColumn b) => new(row => a.Number(row) - b.Number(row));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Number(int row) => Source is { } variable ? variable.At(row) : Compute(row);
 
     public ArrayColumn Select(Func<double, double> change) => new(row => change(Number(row)));
 

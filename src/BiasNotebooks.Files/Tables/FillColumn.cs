@@ -165,6 +165,7 @@ public sealed class FillColumn(FillValues fills, FillColumn.Kind kind)
 
         public bool IsEmpty => Least > Most;
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public bool Holds(double value) => value >= Least && value <= Most;
 
         public void Include(double value)

@@ -97,7 +97,20 @@ public static class Spans
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryNarrow(ReadOnlySpan<double> values, Span<float> singles)
     {
-        for (int i = 0; i < values.Length; i++)
+        int i = 0;
+        for (; i <= values.Length - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            Vector<double> front = new(values[i..]), back = new(values[(i + Vector<double>.Count)..]);
+            Vector<float> narrowed = Vector.Narrow(front, back);
+            if (!front.Equals(Vector.WidenLower(narrowed)) || !back.Equals(Vector.WidenUpper(narrowed)))
+            {
+                return false;
+            }
+
+            narrowed.CopyTo(singles[i..]);
+        }
+
+        for (; i < values.Length; i++)
         {
             singles[i] = (float)values[i];
             if (!values[i].Equals(singles[i]))
