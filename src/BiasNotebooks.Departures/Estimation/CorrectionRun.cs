@@ -74,8 +74,9 @@ internal sealed class CorrectionRun
             estimator.Place(offered);
             _monitor.SeeValues(offered);
             WindowRows passed = screen.Pass(offered, group => KnownFor(group, window), _notes);
-            _monitor.Observe(passed);
-            IReadOnlyList<CorrectedGroup> present = estimator.Add(passed, isLast: window == rows.Windows[^1].Window);
+            bool isLast = window == rows.Windows[^1].Window;
+            _monitor.Observe(passed, isLast);
+            IReadOnlyList<CorrectedGroup> present = estimator.Add(passed, isLast);
             estimator.Solve(present);
             screen.SeeFits(offered);
             Correct(passed, corrections);

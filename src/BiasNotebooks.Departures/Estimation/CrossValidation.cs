@@ -35,6 +35,8 @@ internal static class CrossValidation
         foreach (WindowRows passed in rows.ByWindow().Where(each => lonely.Contains(each.Window)).Select(screen.Passed))
         {
             long window = passed.Window;
+            GroupHistory[] withoutBins =
+                [.. lonely[window].Where(group => group.Monitor!.LeavesBins).Select(group => group.Monitor!.History)];
             foreach (CorrectedGroup group in lonely[window])
             {
                 GroupHistory stored = group.Monitor!.History;
@@ -55,6 +57,10 @@ internal static class CrossValidation
             }
 
             lonely[window].ToList().ForEach(group => group.Monitor!.End());
+            foreach (GroupHistory stored in withoutBins)
+            {
+                stored.Details = stored.Details!.WithUncorrectedBinsOf(validated[stored.Name].Details!);
+            }
         }
 
         return chain with { Groups = chain.Groups.ConvertAll(group => validated.GetValueOrDefault(group.Name, group)) };

@@ -37,6 +37,10 @@ internal sealed record Bins(int Most)
 
     public Bins Copy() => new(Most) { Width = Width, Cells = [.. Cells] };
 
+    /// <summary>A copy without the sums after correction.</summary>
+    public Bins Uncorrected() =>
+        new(Most) { Width = Width, Cells = Cells.ConvertAll(bin => bin with { WeightAfter = 0, After = 0 }) };
+
     /// <summary>Adds each departure's sums to the bin of its place, unless that is not known.</summary>
     /// <param name="xs">The places.</param>
     /// <param name="ys">Their second coordinates, or none on a line.</param>

@@ -79,33 +79,24 @@ internal sealed class ChainMonitor
     /// Opens a window for the groups that have rows in it, and takes those in by what was known before the estimator
     /// saw them.
     /// </summary>
-    public void Observe(WindowRows window) =>
-        Observe(window, (group, rows) => group.Monitor!.Add(rows, group.Monitor.Known));
+    public void Observe(WindowRows window, bool isLast)
+    {
+        Begin(window);
+        foreach (var (group, rows) in isLast ? window.Parts : [])
+        {
+            group.Monitor!.ExpectLast(rows.Count);
+        }
+
+        window.ForEachPiece((group, rows) => group.Monitor!.Add(rows, group.Monitor.Known));
+        End(window);
+    }
 
     /// <summary>The same, where the caller gives each piece to its group's monitor.</summary>
     public void Observe(WindowRows window, Action<CorrectedGroup, ReadOnlySpan<int>> add)
     {
-        if (window.Parts is not [] && window.Window > History.LastWindow)
-        {
-            History.WindowCount++;
-            History.LastWindow = window.Window;
-        }
-
-        foreach (var (group, _) in window.Parts)
-        {
-            group.Monitor ??= new(group, group.History = HistoryOf(group.Name, window.Window), _groups);
-            group.Monitor.Begin(window.Window, group.Monitor.History.KnownFor(window.Window));
-        }
-
+        Begin(window);
         window.ForEachPiece(add);
-        foreach (var (group, _) in window.Parts)
-        {
-            group.Monitor!.End();
-            if (group.Monitor.History is var arrived && IsArriving(arrived))
-            {
-                arrived.Watch.Changes[0] = arrived.Watch.Changes[0] with { Size = arrived.Open!.Value.Count };
-            }
-        }
+        End(window);
     }
 
     /// <summary>Takes in a group's analysis.</summary>
@@ -133,6 +124,33 @@ internal sealed class ChainMonitor
 
     private static bool IsArriving(GroupHistory history) =>
         history is { Windows: [], Open: not null, Watch.Changes: [{ Kind: AlertKind.New }] };
+
+    private static void End(WindowRows window)
+    {
+        foreach (var (group, _) in window.Parts)
+        {
+            group.Monitor!.End();
+            if (group.Monitor.History is var arrived && IsArriving(arrived))
+            {
+                arrived.Watch.Changes[0] = arrived.Watch.Changes[0] with { Size = arrived.Open!.Value.Count };
+            }
+        }
+    }
+
+    private void Begin(WindowRows window)
+    {
+        if (window.Parts is not [] && window.Window > History.LastWindow)
+        {
+            History.WindowCount++;
+            History.LastWindow = window.Window;
+        }
+
+        foreach (var (group, _) in window.Parts)
+        {
+            group.Monitor ??= new(group, group.History = HistoryOf(group.Name, window.Window), _groups);
+            group.Monitor.Begin(window.Window, group.Monitor.History.KnownFor(window.Window));
+        }
+    }
 
     private GroupHistory HistoryOf(string name, long window)
     {

@@ -40,6 +40,14 @@ internal sealed record GroupDetails(long Window)
         Map = Map.Copy(),
     };
 
+    /// <summary>A copy with another's bins, as they would be if none of their rows had had a correction.</summary>
+    public GroupDetails WithUncorrectedBinsOf(GroupDetails other) => this with
+    {
+        Patterns = other.Patterns.ToDictionary(each => each.Key, each => each.Value.Uncorrected()),
+        HistogramBefore = other.HistogramBefore.Uncorrected(),
+        Map = other.Map.Uncorrected(),
+    };
+
     public Bins Pattern(string column) =>
         CollectionsMarshal.GetValueRefOrAddDefault(Patterns, column, out _) ??= new(32);
 

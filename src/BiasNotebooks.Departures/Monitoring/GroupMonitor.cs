@@ -20,6 +20,9 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, C
     /// <summary>This run's departures after those corrections, unweighted.</summary>
     public Moments OutOfSample { get; } = new();
 
+    /// <summary>Whether the rows go into no bins, because <see cref="CrossValidation"/> will put them there.</summary>
+    public bool LeavesBins { get; private set; }
+
     /// <param name="window">The window whose rows follow.</param>
     /// <param name="known">The analysis that corrects them, if there is one.</param>
     public void Begin(long window, GroupFit? known)
@@ -52,6 +55,12 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, C
         }
     }
 
+    /// <summary>Says that the rows to come are the run's last. If they are also its first, it leaves the bins.</summary>
+    public void ExpectLast(int count) =>
+        LeavesBins = count > 1
+            && Known is null
+            && history is { Windows: [], Open.Count: 0, Details.HistogramBefore.Cells: [] };
+
     /// <param name="rows">A piece of the window's rows.</param>
     /// <param name="coefficients">What corrects them, if anything.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -81,7 +90,7 @@ internal sealed class GroupMonitor(CorrectedGroup group, GroupHistory history, C
         }
 
         _count += rows.Length;
-        if (history.Details is { } details)
+        if (history.Details is { } details && !LeavesBins)
         {
             details.HistogramBefore.Add(before, [], sums);
             details.HistogramAfter.Add(after, [], sums);
