@@ -98,6 +98,9 @@ internal sealed class DepartureColumns
     public NumberColumn Numbers(int column, FillColumn.Kind kind = FillColumn.Kind.Quantity) =>
         NumberColumn.Of(_rows, column, Fills, kind);
 
+    /// <inheritdoc cref="Rows.Remembered"/>
+    public Func<T> Remembered<T>(Func<T> read) => _rows.Remembered(read, Fills);
+
     /// <summary>The columns to group by when none are named.</summary>
     public int[] UsualGroups()
     {

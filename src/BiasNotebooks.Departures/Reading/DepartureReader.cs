@@ -80,18 +80,8 @@ internal sealed class DepartureReader
         (string? Name, int Number) GroupNow() =>
             groups.Current() is { } name ? (name, _columns.Fills.NumberOf(name)) : default;
 
-        // Flagged rows are read without learning of fills from them, so nothing may be remembered of those.
-        Func<T> Remembered<T>(Func<T> current)
-        {
-            Func<T> remembered = _rows.Remembered(current);
-            return predictors.AirMassColumns.Count == 0
-                ? remembered
-                : () => _columns.Fills.IsLearning ? remembered() : current();
-        }
-
-        var (timeNow, groupNow) = (Remembered(times.Current), Remembered(GroupNow));
-        var (placeNow, kindNow) = (Remembered(places.Current), Remembered(kinds.Current));
-        RowAppender ofKept = new(_table), ofFlagged = new(flagged);
+        var (timeNow, groupNow) = (_columns.Remembered(times.Current), _columns.Remembered(GroupNow));
+        var (placeNow, kindNow) = (_columns.Remembered(places.Current), _columns.Remembered(kinds.Current));
         long read = 0;
         for (; _rows.Read(); read++)
         {
@@ -137,7 +127,7 @@ internal sealed class DepartureReader
                     // A channel that was not observed has a background all the same, which its neighbours need.
                     Departure unobserved = departure with { Observation = _lastBackground, Value = 0 };
                     int key = _table.Provenance.KeyOf(_rows.Line);
-                    ofFlagged.Add(key, unobserved, predictors.Current(_lastBackground, read));
+                    flagged.AddKeyed(key, unobserved, predictors.Current(_lastBackground, read));
                 }
 
                 continue;
@@ -161,12 +151,9 @@ internal sealed class DepartureReader
             }
 
             double background = departure.Observation - departure.Value;
-            RowAppender appender = target == _table ? ofKept : ofFlagged;
-            appender.Add(_table.Provenance.KeyOf(_rows.Line), departure, predictors.Current(background, read));
+            target.AddKeyed(_table.Provenance.KeyOf(_rows.Line), departure, predictors.Current(background, read));
         }
 
-        ofKept.Finish();
-        ofFlagged.Finish();
         _columns.Fills.IsLearning = true;
         bool isAssumed = _columns.Convention == Convention.Plain && _options.Keep.Count == 0;
         quality.Report(_table.Notes, isAssumed ? read : null, isUnchecked: _options.ObservationsOnly);

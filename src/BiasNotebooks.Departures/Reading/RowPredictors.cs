@@ -85,7 +85,7 @@ internal sealed class RowPredictors
         }
 
         NumberColumn column = _columns.Numbers(_rows.Require(name));
-        return () => column.Read();
+        return _columns.Remembered(() => column.Read());
     }
 
     private Func<double> ReaderOf(OptionalColumn optional, string[] predictors)
@@ -104,7 +104,7 @@ internal sealed class RowPredictors
         Optional[optional.Name] = _rows.Columns[column];
         if (optional.IsTentative)
         {
-            return _rows.Remembered(() =>
+            return _columns.Remembered(() =>
                 _rows.NumberIfAny(column) is > -999 and not 9999 and < 99_999 and var value ? value : double.NaN);
         }
 

@@ -79,6 +79,12 @@ internal sealed class Column<T>
         for (int row = 0; row < Size && distinct.Count <= MostDistinct; row++)
         {
             ulong bits = Bits(values[row]);
+            if (row > 0 && bits == Bits(values[row - 1]))
+            {
+                codes[row] = codes[row - 1];
+                continue;
+            }
+
             int slot = (int)((bits * 0x9E3779B97F4A7C15) >> (64 - Shift));
             while (firstRows[slot] > 0 && Bits(values[firstRows[slot] - 1]) != bits)
             {

@@ -15,6 +15,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     // Each row's key less its number. That changes only where lines are left out, and so takes little room.
     private readonly Column<int> _keyLeads = new();
     private Column<double>[] _predictors = [.. predictorColumns.Select(_ => new Column<double>())];
+    private int _lastGroup;
 
     /// <summary>The names of the predictor columns.</summary>
     public IReadOnlyList<string> PredictorColumns { get; private set; } = [.. predictorColumns];
@@ -145,7 +146,7 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
     internal void AddKeyed(int key, in Departure departure, ReadOnlySpan<double> predictors)
     {
         _keyLeads.Add(key - Count);
-        Groups.Add(NumberOf(departure.Group));
+        Groups.Add(NextGroup(departure.Group));
         Kinds.Add(departure.Kind);
         Times.Add(departure.Time);
         Values.Add(departure.Value);
@@ -281,6 +282,15 @@ public sealed class DepartureTable(params IReadOnlyList<string> predictorColumns
         }
 
         return changed;
+    }
+
+    /// <summary>A sounder's channels come in turn, and then need not be looked up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int NextGroup(string name)
+    {
+        int guess = _lastGroup + 1;
+        bool isRight = guess < _groupNames.Count && ReferenceEquals(_groupNames[guess], name);
+        return _lastGroup = isRight ? guess : NumberOf(name);
     }
 
     private int NumberOf(string name)

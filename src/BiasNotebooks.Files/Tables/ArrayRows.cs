@@ -98,13 +98,18 @@ internal sealed class ArrayRows : Rows
 
     public override double StoredNumber(int column) => Cell(column).Words is null ? Number(column) : double.NaN;
 
-    public override Func<T> Remembered<T>(Func<T> read)
+    public override Func<T> Remembered<T>(Func<T> read, FillValues fills)
     {
         // Each entry is good until a line: the end of its place, or for a channel the end of the block.
         (long Until, T Value) ofPlace = default!;
         (long Until, T Value)[] ofChannels = [];
         return () =>
         {
+            if (!fills.IsLearning)
+            {
+                return read();
+            }
+
             if (_line < ofPlace.Until)
             {
                 return ofPlace.Value;

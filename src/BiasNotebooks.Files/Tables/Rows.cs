@@ -102,8 +102,9 @@ public abstract class Rows(string path) : IDisposable
     /// <summary>
     /// A function of the current row that gives what another does. A file of arrays calls that other only once for each
     /// channel, or for each place, if it reads no cell that varies with more. It must depend on the cells alone.
+    /// Nothing is remembered of a row that the fills do not learn from.
     /// </summary>
-    public virtual Func<T> Remembered<T>(Func<T> read) => read;
+    public virtual Func<T> Remembered<T>(Func<T> read, FillValues fills) => read;
 
     /// <summary>A column's text in every row, without moving from the current one.</summary>
     public virtual IEnumerable<string> Ahead(int column) => [];
