@@ -86,7 +86,7 @@ internal sealed class CorrectedGroups
     public double Variance(int row)
     {
         double sd = ErrorSd(row);
-        return sd * sd / (_discounts?[row] ?? 1);
+        return _discounts is null ? sd * sd : sd * sd / _discounts[row];
     }
 
     /// <summary>Leaves a row only a share of its weight.</summary>

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -71,7 +72,9 @@ internal sealed record Bins(int Most)
     /// <summary>Multiplies the width by a power of two.</summary>
     public void Widen(double factor = 2)
     {
-        Bin[] narrow = [.. Cells];
+        using IMemoryOwner<Bin> lent = MemoryPool<Bin>.Shared.Rent(Cells.Count);
+        Span<Bin> narrow = lent.Memory.Span[..Cells.Count];
+        Cells.CopyTo(narrow);
         Cells.Clear();
         Width *= factor;
         foreach (Bin bin in narrow)

@@ -15,6 +15,7 @@ internal sealed class Column<T>
     private const int Shift = 14, Size = 1 << Shift, MostDistinct = Size / 8;
     private Chunk[] _chunks = new Chunk[1];
     private T[] _last = new T[16];
+    private Task<Chunk?>? _packing;
 
     public Column() => _chunks[0] = new(_last);
 
@@ -139,11 +140,25 @@ internal sealed class Column<T>
         }
 
         int next = Count >> Shift;
-        Chunk? coded = Coded(_last) ?? Narrowed(_last);
-        _chunks[next - 1] = coded ?? new(_last);
-        _last = coded is null ? Lasting<T>() : _last;
+        T[] full = _last;
+        _last = TakePacked(next - 2) ?? Lasting<T>();
+        _packing = Background.Start(() => Coded(full) ?? Narrowed(full));
         Array.Resize(ref _chunks, next < _chunks.Length ? _chunks.Length : 2 * next);
         _chunks[next] = new(_last);
+    }
+
+    /// <summary>Another core packs a chunk while the next is filled. This puts it in its place.</summary>
+    /// <returns>The array that it no longer needs, if it could be packed.</returns>
+    private T[]? TakePacked(int number)
+    {
+        if (_packing?.GetAwaiter().GetResult() is not { } packed)
+        {
+            return null;
+        }
+
+        T[] spare = _chunks[number].Values;
+        _chunks[number] = packed;
+        return spare;
     }
 
     /// <summary>Without codes, the number of values is a power of two.</summary>
