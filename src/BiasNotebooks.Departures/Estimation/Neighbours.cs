@@ -166,7 +166,7 @@ internal sealed class Neighbours(DepartureCorrection settings, Domain domain, Co
         double[] Solve(double[] right)
         {
             double target = Tolerance * ConjugateGradients.Length(right);
-            var (solved, residual, _) = ConjugateGradients.Solve(Multiply, right, ones, target, MostIterations);
+            var (solved, residual, _) = new ConjugateGradients(right.Length, Multiply).Solve(right, ones, target, MostIterations);
             Require.That(
                 !(residual > target),
                 $"The window with {rows[0].Time:u} could not be solved in {MostIterations} iterations: the observation errors are too small beside the background's.");

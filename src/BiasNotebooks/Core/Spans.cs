@@ -11,6 +11,9 @@ namespace BiasNotebooks.Core;
 /// </summary>
 public static class Spans
 {
+    /// <summary>Work arrays of up to this many numbers go on the stack, which saves a small cycle much of its time.</summary>
+    internal const int MostOnStack = 256;
+
     private static nint Width => Vector<double>.Count;
 
     /// <summary>y ← y + factor · x, over the length of x.</summary>
@@ -190,11 +193,29 @@ public static class Spans
         }
     }
 
-    internal static double[] Difference(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    /// <summary>Writes x − y to a difference that may be either of them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static void Subtract(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> difference)
     {
         Require.Length(y.Length, x.Length, "An estimate", "what it is compared with");
-        double[] difference = Copy(x);
-        AddScaled(difference, -1, y);
+        ref double a = ref MemoryMarshal.GetReference(x), b = ref MemoryMarshal.GetReference(y);
+        ref double to = ref MemoryMarshal.GetReference(difference[..x.Length]);
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            (At(ref a, i) - At(ref b, i)).StoreUnsafe(ref to, (nuint)i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            difference[i] = x[i] - y[i];
+        }
+    }
+
+    internal static double[] Difference(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        var difference = new double[x.Length];
+        Subtract(x, y, difference);
         return difference;
     }
 

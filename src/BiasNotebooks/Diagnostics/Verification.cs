@@ -15,8 +15,7 @@ internal static class Verification
 {
     public static CycleRecord Score(CycleEstimate estimate, ObservationSet observations, in TrueCycle actual)
     {
-        double[] prior = Spans.Difference(estimate.Prior, actual.State);
-        double[] analysis = Spans.Difference(estimate.Analysis, actual.State);
+        var (prior, analysis) = (ErrorOf(estimate.Prior, actual.State), ErrorOf(estimate.Analysis, actual.State));
         var (spread, ranks) = ScoreEnsemble(estimate, actual.State);
         var groups = new GroupRecord[observations.Layout.Members.Length];
         for (int g = 0; g < groups.Length; g++)
@@ -30,19 +29,19 @@ internal static class Verification
             Cycle = actual.Cycle,
             Time = actual.Time,
             LostRmse = actual.LostRmse,
-            PriorRmse = Spans.Rms(prior),
-            PriorBias = Spans.Mean(prior),
+            PriorRmse = prior.Rms,
+            PriorBias = prior.Mean,
             PriorSpread = spread,
             Ranks = ranks,
             Inflation = estimate.Inflation,
             PriorMean = Spans.Mean(estimate.Prior),
-            AnalysisRmse = Spans.Rms(analysis),
-            AnalysisBias = Spans.Mean(analysis),
+            AnalysisRmse = analysis.Rms,
+            AnalysisBias = analysis.Mean,
             Coefficients = estimate.Coefficients,
             ObservationBiasRmse = CorrectionRmse(estimate.Corrections, actual.Biases, observations),
             ModelBias = Spans.Mean(estimate.ModelBias),
             ModelBiasCoefficients = estimate.ModelBiasCoefficients,
-            ModelBiasRmse = knowsModelBias ? Spans.Rms(Spans.Difference(estimate.ModelBias, actual.ModelBias)) : double.NaN,
+            ModelBiasRmse = knowsModelBias ? ErrorOf(estimate.ModelBias, actual.ModelBias).Rms : double.NaN,
             ObservationChecksum = observations.Checksum(),
             AnchorChecksum = observations.Checksum(anchorsOnly: true),
             Iterations = estimate.Iterations,
@@ -75,6 +74,14 @@ internal static class Verification
         }
 
         return [.. sums.Zip(totals, (sum, total) => sum / total)];
+    }
+
+    private static (double Mean, double Rms) ErrorOf(ReadOnlySpan<double> estimate, ReadOnlySpan<double> truth)
+    {
+        int size = estimate.Length;
+        Span<double> error = size <= Spans.MostOnStack ? stackalloc double[size] : new double[size];
+        Spans.Subtract(estimate, truth, error);
+        return (Spans.Mean(error), Spans.Rms(error));
     }
 
     private static (double Spread, int[] Ranks) ScoreEnsemble(CycleEstimate estimate, double[] truth)

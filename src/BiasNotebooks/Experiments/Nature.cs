@@ -15,6 +15,7 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
     private readonly IModel _model = Substeps.InStep(experiment.TruthModel ?? experiment.Model, experiment.Model);
     private readonly double[] _state = [.. experiment.InitialTruth];
     private readonly double[] _climate = new double[experiment.Model.Size];
+    private readonly double[] _anomaly = new double[experiment.Model.Size];
     private readonly double _errorSd =
         Math.Sqrt(experiment.Network.Groups.Select(TrueVarianceOf).DefaultIfEmpty().Average());
 
@@ -22,6 +23,7 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
     private readonly List<Observation> _planned = [];
     private ObservationSet? _plan;
     private CorrelatedBlock[] _correlations = [];
+    private double[] _sds = [], _errors = [], _biases = [];
 
     /// <summary>The truth at the end of the last window, in the model's variables.</summary>
     public double[] Truth { get; private set; } = [];
@@ -32,14 +34,14 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
     /// cycles is no climate, so until there are more this is NaN.
     /// </summary>
     public double LostRmse(int cycles) =>
-        cycles < CyclesInAClimate ? double.NaN : Math.Max(Spans.Rms(Spans.Difference(Truth, _climate)), 2 * _errorSd);
+        cycles < CyclesInAClimate ? double.NaN : Math.Max(Spans.Rms(Anomaly()), 2 * _errorSd);
 
-    /// <summary>Advances the truth through a window, and returns its observations and their true biases.</summary>
+    /// <summary>Advances the truth through a window, and returns its observations, and their true biases until the next call.</summary>
     public (ObservationSet Observations, double[] TrueBiases) Observe(int cycle, Window window)
     {
         ObservationSet plan = Plan(cycle);
         double[] errors = DrawErrors(plan);
-        double[] values = new double[plan.Count], biases = new double[plan.Count];
+        double[] values = new double[plan.Count], biases = _biases;
         foreach (ObservationTime time in plan.Layout.Times)
         {
             plan.AdvanceTo(time, _model, window, _state, experiment.TrueModelBias);
@@ -50,12 +52,13 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
             {
                 var (group, site) = (plan.GroupOf(i), plan.Layout.Observations[i].Site);
                 double value = experiment.TruthMapping?.OnTruth(site) is { } real ? group.Observe(real, _state) : values[i];
-                biases[i] = group.TrueBias?.At(site, now, value) ?? 0;
+                bool isAsBefore = i > time.First && group.TrueBias is { IsUniform: true } && ReferenceEquals(group, plan.GroupOf(i - 1));
+                biases[i] = isAsBefore ? biases[i - 1] : group.TrueBias?.At(site, now, value) ?? 0;
                 values[i] = value + biases[i] + errors[i];
             }
         }
 
-        Spans.AddScaled(_climate, 1.0 / (cycle + 1), Spans.Difference(Truth, _climate));
+        Spans.AddScaled(_climate, 1.0 / (cycle + 1), Anomaly());
         return (new ObservationSet(values, plan.Layout), biases);
     }
 
@@ -74,6 +77,12 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
 
     private static ErrorCorrelation TrueCorrelationOf(ObservationGroup group) =>
         group.TrueErrorCorrelation ?? group.ErrorCorrelation;
+
+    private double[] Anomaly()
+    {
+        Spans.Subtract(Truth, _climate, _anomaly);
+        return _anomaly;
+    }
 
     /// <summary>The cycle's observations, still without values. If no site has changed, they are the last cycle's.</summary>
     private ObservationSet Plan(int cycle)
@@ -97,6 +106,8 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
             _planned.RemoveRange(count, _planned.Count - count);
             _plan = new ObservationSet(experiment.Network, _planned);
             _correlations = ObservationErrors.BlocksOf(_plan, TrueCorrelationOf, isUsed: _ => true);
+            _sds = Array.ConvertAll(_plan.Layout.Groups, group => Math.Sqrt(TrueVarianceOf(group)));
+            (_errors, _biases) = (new double[count], new double[count]);
         }
 
         return _plan;
@@ -114,7 +125,7 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
 
     private double[] DrawErrors(ObservationSet plan)
     {
-        var errors = new double[plan.Count];
+        double[] errors = _errors;
         for (int i = 0; i < errors.Length; i++)
         {
             errors[i] = _errorStreams[plan.Layout.Observations[i].Group].NextNormal();
@@ -125,11 +136,7 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
             block.Correlate(errors);
         }
 
-        for (int i = 0; i < errors.Length; i++)
-        {
-            errors[i] *= Math.Sqrt(TrueVarianceOf(plan.GroupOf(i)));
-        }
-
+        Spans.Multiply(errors, _sds, errors);
         return errors;
     }
 }

@@ -39,13 +39,28 @@ internal sealed class BiasOperator(ObservationLayout layout, bool correctBias)
 
     public double[] Corrections(ReadOnlySpan<double> coefficients)
     {
+        var corrections = new double[Offsets.Length];
+        Write(corrections, coefficients);
+        return corrections;
+    }
+
+    /// <summary>Adds a multiple of each observation's correction to its value.</summary>
+    public void AddCorrections(Span<double> values, double factor, ReadOnlySpan<double> coefficients)
+    {
+        int count = Offsets.Length;
+        Span<double> corrections = count <= Spans.MostOnStack ? stackalloc double[count] : new double[count];
+        Write(corrections, coefficients);
+        Spans.AddScaled(values, factor, corrections);
+    }
+
+    private void Write(Span<double> corrections, ReadOnlySpan<double> coefficients)
+    {
         if (correctBias)
         {
             Require.Length(coefficients.Length, layout.Network.CoefficientCount, "Coefficients", "the network");
         }
 
-        double[] corrections = Spans.Copy(Offsets);
+        Offsets.CopyTo(corrections);
         Predictors.MultiplyAdd(coefficients, corrections);
-        return corrections;
     }
 }

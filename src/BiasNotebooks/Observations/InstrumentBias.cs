@@ -9,16 +9,22 @@ namespace BiasNotebooks.Observations;
 /// <param name="bias">Gives the bias from the site, the model time and the true value observed.</param>
 public sealed class InstrumentBias(Func<Site, double, double, double> bias)
 {
+    /// <summary>Whether it is known to depend on the time alone, so that one value serves every observation then.</summary>
+    internal bool IsUniform { get; private init; }
+
     /// <summary>A constant bias.</summary>
     public static implicit operator InstrumentBias(double value)
     {
         Require.Finite(value, "A constant bias");
-        return new((_, _, _) => value);
+        return new((_, _, _) => value) { IsUniform = true };
     }
 
     /// <summary>The sum of two biases.</summary>
     public static InstrumentBias operator +(InstrumentBias a, InstrumentBias b) =>
-        new((site, time, value) => a.At(site, time, value) + b.At(site, time, value));
+        new((site, time, value) => a.At(site, time, value) + b.At(site, time, value))
+        {
+            IsUniform = a.IsUniform && b.IsUniform,
+        };
 
     /// <summary>A constant bias for each station.</summary>
     public static InstrumentBias PerStation(IEnumerable<double> biases)
@@ -42,7 +48,7 @@ public sealed class InstrumentBias(Func<Site, double, double, double> bias)
         Require.Finite(amplitude);
         Require.Positive(period);
         Require.Finite(phase);
-        return new((_, time, _) => amplitude * Math.Sin((Math.Tau * time / period) + phase));
+        return new((_, time, _) => amplitude * Math.Sin((Math.Tau * time / period) + phase)) { IsUniform = true };
     }
 
     /// <summary>A bias across the scan: the coefficients of the Legendre polynomials of degree 1, 2 ….</summary>

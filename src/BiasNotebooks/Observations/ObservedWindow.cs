@@ -92,7 +92,7 @@ public sealed class ObservedWindow
     public double[] Departures(ReadOnlySpan<double> coefficients)
     {
         double[] departures = Observations.Minus(_equivalents);
-        Spans.AddScaled(departures, -1, Corrections(coefficients));
+        Bias.AddCorrections(departures, -1, coefficients);
         return departures;
     }
 

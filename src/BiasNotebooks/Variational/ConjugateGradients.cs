@@ -1,25 +1,25 @@
 namespace BiasNotebooks.Variational;
 
 /// <summary>Solves A x = b for a positive definite A that is known only through its products.</summary>
-public static class ConjugateGradients
+/// <param name="size">The length of x.</param>
+/// <param name="multiply">Writes A times its first argument to its second.</param>
+public sealed class ConjugateGradients(int size, Action<ReadOnlySpan<double>, Span<double>> multiply)
 {
-    /// <summary>Iterates from x = 0.</summary>
-    /// <param name="multiply">Writes A times its first argument to its second.</param>
+    private readonly double[] _solution = new double[size], _work = new double[4 * size];
+
+    /// <summary>Iterates from x = 0. The next call overwrites the solution.</summary>
     /// <param name="right">b.</param>
     /// <param name="preconditioner">A diagonal near that of A⁻¹.</param>
     /// <param name="target">The length of the residual b − A x at which to stop.</param>
     /// <param name="mostIterations">The number of iterations at which to stop in any case.</param>
-    public static (double[] Solution, double Residual, int Iterations) Solve(
-        Action<ReadOnlySpan<double>, Span<double>> multiply,
-        double[] right,
-        double[] preconditioner,
-        double target,
-        int mostIterations)
+    public (double[] Solution, double Residual, int Iterations) Solve(
+        double[] right, double[] preconditioner, double target, int mostIterations)
     {
-        int n = right.Length;
-        var solution = new double[n];
-        Span<double> work = new double[4 * n];
+        int n = _solution.Length;
+        Span<double> solution = _solution, work = _work;
         Span<double> residual = work[..n], direction = work.Slice(n, n), next = work.Slice(2 * n, n), product = work[^n..];
+        solution.Clear();
+        direction.Clear();
         right.CopyTo(residual);
         double length = Length(residual), previousSize = 1;
         int iterations = 0;
@@ -42,7 +42,7 @@ public static class ConjugateGradients
             length = Length(residual);
         }
 
-        return (solution, length, iterations);
+        return (_solution, length, iterations);
     }
 
     /// <summary>The length of a gradient. One that has overflowed ends the run.</summary>

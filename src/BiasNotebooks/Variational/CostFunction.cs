@@ -26,11 +26,11 @@ public sealed record CostFunction(Unknowns Background)
     /// <summary>The terms other than the priors.</summary>
     public IReadOnlyList<CostTerm> Terms { get; init; } = [];
 
-    internal StatePrior OnState { get; private init; } = FixedState;
+    internal StatePrior OnState { get; init; } = FixedState;
 
-    internal CoefficientPrior OnCoefficients { get; private init; } = FixedCoefficients;
+    internal CoefficientPrior OnCoefficients { get; init; } = FixedCoefficients;
 
-    internal ModelBiasPrior OnModelBias { get; private init; } = FixedModelBias;
+    internal ModelBiasPrior OnModelBias { get; init; } = FixedModelBias;
 
     /// <summary>The length of the control vector χ, which holds the three priors' in turn.</summary>
     internal int ControlSize => OnState.Rank + OnCoefficients.Rank + OnModelBias.Rank;
@@ -41,13 +41,16 @@ public sealed record CostFunction(Unknowns Background)
 
     /// <summary>Finds the minimum without forming a matrix.</summary>
     /// <exception cref="AssimilationException">It did not converge, and the settings do not allow that.</exception>
-    public Minimum Minimise(Minimiser? minimiser = null)
+    public Minimum Minimise(Minimiser? minimiser = null) => Minimise(minimiser ?? new(), new QuadraticModel(this));
+
+    /// <summary>The same, in the arrays of a model that fits it.</summary>
+    internal Minimum Minimise(Minimiser minimiser, QuadraticModel model)
     {
         OnState.Check(Background);
         OnCoefficients.Check(Background);
         OnModelBias.Check(Background);
 
-        return (minimiser ?? new()).Minimise(this);
+        return minimiser.Minimise(this, model);
     }
 
     /// <summary>Writes L χ to <paramref name="increment"/>.</summary>

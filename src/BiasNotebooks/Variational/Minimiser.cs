@@ -28,10 +28,11 @@ public sealed record Minimiser
     /// </summary>
     public bool AllowTruncation { get; init; }
 
-    internal Minimum Minimise(CostFunction cost)
+    internal Minimum Minimise(CostFunction cost, QuadraticModel model)
     {
-        var control = new double[cost.ControlSize];
-        var model = new QuadraticModel(cost, control, cost.Background);
+        int size = cost.ControlSize;
+        Span<double> control = size <= Spans.MostOnStack ? stackalloc double[size] : new double[size];
+        model.Linearise(cost, control, cost.Background);
         double first = Length(model.Gradient), last = first, value = model.Cost;
 
         // The Hessian is at least I, so the gradient's length bounds the distance to the minimum in background standard
@@ -43,7 +44,7 @@ public sealed record Minimiser
         {
             // Aiming below the tolerance leaves room for the difference between the linearised and the true gradient.
             double target = goal * (model.IsExact ? 1 : 0.5);
-            var uphill = Solve(model.MultiplyByHessian, model.Gradient, model.Preconditioner(), target, InnerIterations);
+            var uphill = model.Uphill(target, InnerIterations);
             last = uphill.Residual;
             iterations += uphill.Iterations;
             Spans.AddScaled(control, -1, uphill.Solution);
@@ -59,7 +60,7 @@ public sealed record Minimiser
                 return new(cost.At(control), value, iterations, last / first, Converged: false);
             }
 
-            model = new QuadraticModel(cost, control, cost.At(control));
+            model.Linearise(cost, control, cost.At(control));
             (last, value) = (Length(model.Gradient), model.Cost);
         }
 

@@ -9,6 +9,11 @@ public sealed record Unknowns(double[] State, double[] Coefficients, double[] Mo
     internal Unknowns Zeros() =>
         new(new double[State.Length], ZerosLike(Coefficients), ZerosLike(ModelBias));
 
+    internal bool IsSizedAs(Unknowns other) =>
+        State.Length == other.State.Length
+        && Coefficients.Length == other.Coefficients.Length
+        && ModelBias.Length == other.ModelBias.Length;
+
     internal void Clear()
     {
         State.AsSpan().Clear();

@@ -25,6 +25,11 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
     private readonly bool _hasBiasTerm = method.Constraints.Count + method.Matchups.Count > 0
         || method.Correction is BiasCorrection.Static or BiasCorrection.Offline;
 
+    private readonly CoefficientPrior _onCoefficients =
+        new(method.Correction == BiasCorrection.VarBC ? setup.Network.CoefficientCovariance : null);
+
+    private readonly ModelBiasPrior _onModelBias = new(form?.CoefficientCovariance);
+    private QuadraticModel? _quadratic;
     private Unknowns _estimate = new([.. setup.State], [.. setup.Coefficients], [.. form?.InitialCoefficients ?? []]);
 
     /// <summary>The observations that the last analysis did not assimilate.</summary>
@@ -50,7 +55,7 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         bool[] rejected = observations.Screen(departures);
 
         // An observation that goes into a matchup, or into the training, is not assimilated directly as well.
-        bool[] leftOut = LeftOut = rejected.AsSpan().ToArray();
+        bool[] leftOut = LeftOut = _hasBiasTerm ? [.. rejected] : rejected;
         CoefficientTerm? biasTerm = _hasBiasTerm ? ConstraintsAndMatchups(background, leftOut) : null;
         Minimum? fit = _firstFit?.TermFor(background, biasTerm!, leftOut) is { } term ? Fit(term) : null;
         var errors = ObservationErrors.Of(observations, leftOut);
@@ -65,11 +70,12 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         var cost = new CostFunction(new Unknowns(state, coefficients, _estimate.ModelBias))
         {
             StateCovariance = stateCovariance,
-            CoefficientCovariance = isVarBC ? setup.Network.CoefficientCovariance : null,
-            ModelBiasCovariance = form?.CoefficientCovariance,
+            OnCoefficients = _onCoefficients,
+            OnModelBias = _onModelBias,
             Terms = method.ExtraTerms.Count == 0 ? own : [.. own, .. ExtraTerms(background)],
         };
-        Minimum minimum = cost.Minimise(method.Minimiser);
+        _quadratic = _quadratic?.Fits(cost) is true ? _quadratic : new(cost);
+        Minimum minimum = cost.Minimise(method.Minimiser, _quadratic);
         double[] corrections = background.Corrections(minimum.Analysis.Coefficients);
         var (analysis, analysisDepartures) = observationTerm.Evaluate(minimum.Analysis, corrections);
         _estimate = minimum.Analysis with { State = analysis };

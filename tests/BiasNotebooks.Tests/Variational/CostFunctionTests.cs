@@ -62,7 +62,7 @@ public class CostFunctionTests
     internal static void CheckDerivatives(CostFunction cost, Random random)
     {
         double[] control = [.. random.NextNormals(cost.ControlSize).Select(v => 0.1 * v)], direction = random.NextNormals(cost.ControlSize);
-        QuadraticModel At(double[] chi) => new(cost, chi, cost.At(chi));
+        QuadraticModel At(double[] chi) => new QuadraticModel(cost).Linearise(cost, chi, cost.At(chi));
         double Cost(double h) => At([.. control.Zip(direction, (c, d) => c + (h * d))]).Cost;
         double slope = Spans.Dot(At(control).Gradient, direction);
         Assert.Equal(slope, (Cost(1e-6) - Cost(-1e-6)) / 2e-6, 1e-5 * (1 + Math.Abs(slope)));
