@@ -28,7 +28,7 @@ internal static class CycleBenchmark
 
         // The first half is slower, while .NET compiles.
         double[] settled = [.. times.Skip(times.Count / 2).Order()];
-        return $"{name}: {settled[settled.Length / 2]:F1} µs a cycle";
+        return $"{name}: {settled[settled.Length / 2]:F2} µs a cycle";
     }
 
     private static TwinExperiment Preset(string file, params string[] settings) =>

@@ -62,7 +62,7 @@ public static class Require
         {
             if (!double.IsFinite(values[i]))
             {
-                throw Error($"{name}[{i}] must be a finite number, but is {values[i]}.");
+                throw NotFinite(name, i, values[i]);
             }
         }
     }
@@ -101,6 +101,9 @@ public static class Require
 
     private static ArgumentException WrongSize(int actual, int expected, string name, string because) =>
         Error($"{name} has size {actual}, but {because} needs {expected}.");
+
+    private static ArgumentException NotFinite(string name, int index, double value) =>
+        Error($"{name}[{index}] must be a finite number, but is {value}.");
 
     private static string Label(string name, string member) => name == "value" ? member : name;
 }

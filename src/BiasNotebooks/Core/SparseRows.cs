@@ -120,9 +120,11 @@ public sealed class SparseRows(int expectedRows = 0)
     /// <summary>Adds the diagonal of AᵀA.</summary>
     internal void AddSquaresOfColumns(Span<double> sums)
     {
-        for (int k = 0; k < _values.Count; k++)
+        ReadOnlySpan<int> columns = CollectionsMarshal.AsSpan(_columns);
+        ReadOnlySpan<double> values = CollectionsMarshal.AsSpan(_values);
+        for (int k = 0; k < values.Length; k++)
         {
-            sums[_columns[k]] += _values[k] * _values[k];
+            sums[columns[k]] += values[k] * values[k];
         }
     }
 

@@ -23,6 +23,7 @@ internal static class Verification
             groups[g] = ScoreGroup(g, estimate, observations, actual.Biases);
         }
 
+        var checksums = observations.Checksums();
         bool knowsModelBias = estimate.ModelBias.Length > 0 && actual.ModelBias is { Length: > 0 };
         var record = new CycleRecord
         {
@@ -42,8 +43,8 @@ internal static class Verification
             ModelBias = Spans.Mean(estimate.ModelBias),
             ModelBiasCoefficients = estimate.ModelBiasCoefficients,
             ModelBiasRmse = knowsModelBias ? ErrorOf(estimate.ModelBias, actual.ModelBias).Rms : double.NaN,
-            ObservationChecksum = observations.Checksum(),
-            AnchorChecksum = observations.Checksum(anchorsOnly: true),
+            ObservationChecksum = checksums.All,
+            AnchorChecksum = checksums.Anchors,
             Iterations = estimate.Iterations,
             Converged = estimate.Converged,
             Groups = groups,

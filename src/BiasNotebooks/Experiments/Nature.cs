@@ -16,6 +16,7 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
     private readonly double[] _state = [.. experiment.InitialTruth];
     private readonly double[] _climate = new double[experiment.Model.Size];
     private readonly double[] _anomaly = new double[experiment.Model.Size];
+    private readonly bool _areSitesFixed = experiment.Network.Groups.All(group => group.Sampling.IsFixed);
     private readonly double _errorSd =
         Math.Sqrt(experiment.Network.Groups.Select(TrueVarianceOf).DefaultIfEmpty().Average());
 
@@ -87,6 +88,12 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
     /// <summary>The cycle's observations, still without values. If no site has changed, they are the last cycle's.</summary>
     private ObservationSet Plan(int cycle)
     {
+        // The first cycle lacks the sites with a lag, so the second has its own plan.
+        if (_areSitesFixed && cycle > 1 && _plan is not null)
+        {
+            return _plan;
+        }
+
         int count = 0;
         for (int g = 0; g < _siteStreams.Length; g++)
         {

@@ -95,7 +95,7 @@ public sealed class PairedComparison
         static IEnumerable<ulong> FirstObservations(TwinExperiment experiment)
         {
             var nature = new Nature(experiment, realisation: 0);
-            return Enumerable.Range(0, 2).Select(c => nature.Observe(c, experiment.WindowOf(c)).Observations.Checksum());
+            return Enumerable.Range(0, 2).Select(c => nature.Observe(c, experiment.WindowOf(c)).Observations.Checksums().All);
         }
 
         bool areAlike = (control.Cycles, control.Realisations) == (trial.Cycles, trial.Realisations)

@@ -35,6 +35,8 @@ internal sealed class ObservationLayout
 
         Times = [.. times, new(times.LastOrDefault().End, observations.Length, Lag: 0)];
         Members = [.. network.Groups.Select((_, group) => PositionsOf(group))];
+        bool isChecked = network.Groups.Any(group => double.IsFinite(group.BackgroundCheck));
+        NoneRejected = isChecked ? null : new bool[observations.Length];
     }
 
     public ObservingNetwork Network { get; }
@@ -53,6 +55,9 @@ internal sealed class ObservationLayout
 
     /// <summary>H, unless a group has an operator of its own.</summary>
     public SparseRows? Stencils { get; }
+
+    /// <summary>What every background check finds, if no group has one. It is shared, and must not be changed.</summary>
+    public bool[]? NoneRejected { get; }
 
     /// <summary>R with no observation left out, once it has been asked for.</summary>
     public ObservationErrors? Errors { get; set; }

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.InteropServices;
 using BiasNotebooks.Geometry;
 using BiasNotebooks.Models;
 
@@ -72,6 +73,11 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
     internal bool[] Screen(ReadOnlySpan<double> departures)
     {
         Require.Length(departures.Length, Count, nameof(departures), "the set");
+        if (Layout.NoneRejected is { } none)
+        {
+            return none;
+        }
+
         var rejected = new bool[Count];
         for (int i = 0; i < Count; i++)
         {
@@ -108,17 +114,22 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
     internal Stencil Linearise(int index, ReadOnlySpan<double> state) =>
         GroupOf(index).Linearise(this[index].Site, state);
 
-    /// <summary>A number that two sets share if they hold the same values, in any order, and hardly ever else.</summary>
-    internal ulong Checksum(bool anchorsOnly = false)
+    /// <summary>
+    /// A number that two sets share if they hold the same values, in any order, and hardly ever else. The second is of
+    /// the anchors alone.
+    /// </summary>
+    internal (ulong All, ulong Anchors) Checksums()
     {
-        ulong sum = 0;
-        for (int i = 0; i < Count; i++)
+        ReadOnlySpan<ulong> bits = MemoryMarshal.Cast<double, ulong>(Values);
+        ObservationGroup[] groups = Layout.Groups;
+        ulong all = 0, anchors = 0;
+        for (int i = 0; i < bits.Length; i++)
         {
-            bool counts = !anchorsOnly || GroupOf(i).BiasModel is null;
-            sum = unchecked(sum + (counts ? BitConverter.DoubleToUInt64Bits(_values[i]) : 0));
+            all = unchecked(all + bits[i]);
+            anchors = unchecked(anchors + (groups[i].BiasModel is null ? bits[i] : 0));
         }
 
-        return sum;
+        return (all, anchors);
     }
 
     /// <summary>Each observed value minus its equivalent: y − h(x).</summary>
@@ -169,7 +180,6 @@ public sealed class ObservationSet : IReadOnlyList<Observation>
 
         int from = time.First == 0 ? 0 : window.Steps - Layout.Observations[time.First - 1].Site.Lag;
         return (window.StartTime + (from * timeStep), window.Steps - time.Lag - from);
-
     }
 
     /// <summary>Advances a state through the window in place, and returns each h(x) at its own time.</summary>

@@ -16,6 +16,9 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
     /// <summary>The most times in a window at which there are sites, likewise.</summary>
     internal double MostTimes { get; private init; } = 1;
 
+    /// <summary>Whether it is known to give the same sites in every cycle.</summary>
+    internal bool IsFixed { get; private init; }
+
     /// <summary>The number of fixed stations, after which those of a sampling that is added are numbered.</summary>
     private int Stations { get; init; }
 
@@ -25,6 +28,7 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
         Site[] stations = [.. sites.Select((site, i) => site with { Station = i })];
         return new((_, _) => stations)
         {
+            IsFixed = true,
             Stations = stations.Length,
             MostSites = stations.Length,
             MostTimes = stations.DistinctBy(site => site.Lag).Count(),
@@ -58,6 +62,7 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
         Site Renumbered(Site site) => site with { Station = site.Station + a.Stations };
         return new((cycle, random) => [.. a.SitesAt(cycle, random), .. b.SitesAt(cycle, random).Select(Renumbered)])
         {
+            IsFixed = a.IsFixed && b.IsFixed,
             Stations = a.Stations + b.Stations,
             MostSites = a.MostSites + b.MostSites,
             MostTimes = a.MostTimes + b.MostTimes,

@@ -20,7 +20,7 @@ internal sealed class ObservationTerm(
     /// <summary>The state at the end of the window, and y − h(x) − c for every observation, used or not.</summary>
     public (double[] State, double[] Departures) Evaluate(Unknowns at, double[] corrections)
     {
-        double[] state = Spans.Copy(at.State);
+        double[] state = model is null ? at.State : Spans.Copy(at.State);
         var departures = new double[Observed.Count];
         for (int t = 0; t < Layout.Times.Length; t++)
         {

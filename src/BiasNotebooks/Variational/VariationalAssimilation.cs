@@ -25,6 +25,7 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
     private readonly bool _hasBiasTerm = method.Constraints.Count + method.Matchups.Count > 0
         || method.Correction is BiasCorrection.Static or BiasCorrection.Offline;
 
+    private readonly StatePrior _onState = new(method.BackgroundCovariance);
     private readonly CoefficientPrior _onCoefficients =
         new(method.Correction == BiasCorrection.VarBC ? setup.Network.CoefficientCovariance : null);
 
@@ -69,7 +70,7 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         CostTerm[] own = isVarBC && biasTerm is not null ? [observationTerm, biasTerm] : [observationTerm];
         var cost = new CostFunction(new Unknowns(state, coefficients, _estimate.ModelBias))
         {
-            StateCovariance = stateCovariance,
+            OnState = ReferenceEquals(stateCovariance, method.BackgroundCovariance) ? _onState : new(stateCovariance),
             OnCoefficients = _onCoefficients,
             OnModelBias = _onModelBias,
             Terms = method.ExtraTerms.Count == 0 ? own : [.. own, .. ExtraTerms(background)],
@@ -78,7 +79,7 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         Minimum minimum = cost.Minimise(method.Minimiser, _quadratic);
         double[] corrections = background.Corrections(minimum.Analysis.Coefficients);
         var (analysis, analysisDepartures) = observationTerm.Evaluate(minimum.Analysis, corrections);
-        _estimate = minimum.Analysis with { State = analysis };
+        _estimate = method.FourDimensional ? minimum.Analysis with { State = analysis } : minimum.Analysis;
 
         bool isBlind = method.Correction == BiasCorrection.None;
         var estimate = new CycleEstimate(prior.State, Spans.Copy(analysis))
