@@ -8,9 +8,6 @@ public static class Pulse
 {
     private static readonly AsyncLocal<Scope?> Innermost = new();
 
-    // Until some token is cancelled, a beat need not look for its scope.
-    private static volatile bool _hasAnyStopped;
-
     /// <summary>Hears every beat of the process, on any thread. A host sees life by it, and may throw.</summary>
     public static Action? Listener { get; set; }
 
@@ -18,7 +15,7 @@ public static class Pulse
     public static void Beat()
     {
         Listener?.Invoke();
-        if (_hasAnyStopped && Innermost.Value is { IsStopped: true })
+        if (Innermost.Value is { IsStopped: true })
         {
             throw new OperationCanceledException();
         }
@@ -35,13 +32,11 @@ public static class Pulse
         private readonly Scope? _outer = Innermost.Value;
         private readonly CancellationToken _token;
         private readonly bool _holdsBack;
-        private readonly CancellationTokenRegistration _watch;
 
         public Scope(bool holdsBack, CancellationToken token)
         {
             _token = token;
             _holdsBack = holdsBack;
-            _watch = token.UnsafeRegister(_ => _hasAnyStopped = true, state: null);
             Innermost.Value = this;
         }
 
@@ -49,10 +44,6 @@ public static class Pulse
 
         public bool IsStoppedOutside => _outer is { IsStopped: true };
 
-        public void Dispose()
-        {
-            _watch.Dispose();
-            Innermost.Value = _outer;
-        }
+        public void Dispose() => Innermost.Value = _outer;
     }
 }
