@@ -22,7 +22,7 @@ internal sealed record PlantedFault(string Name, string File, string Right, stri
             3, 4, 5),
         new("transposed-m", "Theory/LinearForecast.cs", "(Propagator, state", "(Propagator.Transpose(), state", 7, 8),
         new("noise-term", "Theory/VarBCSystem.cs", "(ErrorMap) + ObservationNoise", "(ErrorMap)", 7, 8),
-        new("noise-sd", "Experiments/Nature.cs", "*= Math.Sqrt(TrueVarianceOf", "*= (TrueVarianceOf", 8, 9),
+        new("noise-sd", "Experiments/Nature.cs", "=> Math.Sqrt(TrueVarianceOf", "=> (TrueVarianceOf", 8, 9),
         new("ring-end", "Models/Lorenz96.cs", "(x[0] - x[n - 3]) * x[n - 2]", "(x[1] - x[n - 3]) * x[n - 2]", 8),
         new("coupling-term", "Models/LorenzIIIKernel.cs", "scale * _model.Coupling", "0 * _model.Coupling", 10),
         new("eakf-root", "Ensemble/SerialUpdate.cs", "Math.Sqrt(1 / (variance + 1))", "(1 / (variance + 1))", 9),

@@ -53,7 +53,8 @@ internal sealed class Nature(TwinExperiment experiment, int realisation) : IResu
             {
                 var (group, site) = (plan.GroupOf(i), plan.Layout.Observations[i].Site);
                 double value = experiment.TruthMapping?.OnTruth(site) is { } real ? group.Observe(real, _state) : values[i];
-                bool isAsBefore = i > time.First && group.TrueBias is { IsUniform: true } && ReferenceEquals(group, plan.GroupOf(i - 1));
+                bool followsItsGroup = i > time.First && ReferenceEquals(group, plan.GroupOf(i - 1));
+                bool isAsBefore = followsItsGroup && group.TrueBias is { IsUniform: true };
                 biases[i] = isAsBefore ? biases[i - 1] : group.TrueBias?.At(site, now, value) ?? 0;
                 values[i] = value + biases[i] + errors[i];
             }

@@ -56,7 +56,7 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         bool[] rejected = observations.Screen(departures);
 
         // An observation that goes into a matchup, or into the training, is not assimilated directly as well.
-        bool[] leftOut = LeftOut = _hasBiasTerm ? [.. rejected] : rejected;
+        bool[] leftOut = LeftOut = _hasBiasTerm ? rejected.AsSpan().ToArray() : rejected;
         CoefficientTerm? biasTerm = _hasBiasTerm ? ConstraintsAndMatchups(background, leftOut) : null;
         Minimum? fit = _firstFit?.TermFor(background, biasTerm!, leftOut) is { } term ? Fit(term) : null;
         var errors = ObservationErrors.Of(observations, leftOut);

@@ -187,6 +187,24 @@ public sealed class ChainTests
         var expected = rows.GroupBy(row => (Math.Floor(row.X / bins.Width), Math.Floor(row.Y / bins.Width))).OrderBy(bin => bin.Key);
         Close(expected.Select(bin => bin.Sum(row => row.Weight)), bins.Cells.Select(bin => bin.Weight), 1e-12);
         Assert.InRange(bins.Cells.Count, 10, 40);
+        Assert.True(rows.DistinctBy(row => (Math.Floor(2 * row.X / bins.Width), Math.Floor(2 * row.Y / bins.Width))).Count() > 40);
+    }
+
+    [Theory]
+    [ClassData(typeof(Seeds))]
+    public void TheBinsOfAGroupsOnlyWindowAreStoredAlikeWhetherOrNotItIsTheLast(int seed)
+    {
+        DepartureTable longer = Network(seed, windows: 2).Only(row => row.Time < TimeOf(1) || row.Group == "b");
+        Bins[] Stored(DepartureTable table)
+        {
+            GroupDetails details = Sloped.Run(table).State.Progress.History.Groups.Single(group => group.Name == "a").Details!;
+            return [details.Map, details.Patterns["p"], details.HistogramBefore, details.HistogramAfter];
+        }
+
+        Bins[] expected = Stored(longer), ofLast = Stored(longer.Only(row => row.Time < TimeOf(1)));
+        Assert.Equal(expected.Select(bins => bins.Width), ofLast.Select(bins => bins.Width));
+        Assert.Equal(expected.Select(bins => bins.Cells), ofLast.Select(bins => bins.Cells));
+        Assert.Equal([80, 80, 80, 0], ofLast.Select(bins => bins.Cells.Sum(bin => bin.Weight)));
     }
 
     private static double Sd(double[] values) => MathNet.Numerics.Statistics.Statistics.StandardDeviation(values);

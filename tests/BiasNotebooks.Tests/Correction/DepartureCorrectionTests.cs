@@ -136,7 +136,7 @@ public sealed class DepartureCorrectionTests
         var prior = new CostFunction(new(state, new double[6], [])) { CoefficientCovariance = set.Network.CoefficientCovariance } + CostTerm.Constraints(set, state, constraints);
         var settings = new DepartureCorrection { Predictors = [Scan], Anchors = ["buoy"], Constraints = constraints };
         void Agree(CostFunction cost, DepartureCorrection correction) => Close(
-            new Minimiser { Tolerance = 1e-12 }.Minimise(cost).Analysis.Coefficients, correction.Run(table).Coefficients.OrderBy(c => c.Group, StringComparer.Ordinal).Select(c => c.Value), 1e-6);
+            cost.Minimise(new() { Tolerance = 1e-12 }).Analysis.Coefficients, correction.Run(table).Coefficients.OrderBy(c => c.Group, StringComparer.Ordinal).Select(c => c.Value), 1e-6);
 
         Agree(prior + CostTerm.Observations(set, state), settings);
         var matchups = MatchupRule.Match(set, Circle, new MatchupRule("a", "buoy") { MaxDistance = 1 }, new MatchupRule("b", "buoy") { MaxDistance = 1 });

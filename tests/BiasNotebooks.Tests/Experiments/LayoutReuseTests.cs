@@ -41,6 +41,25 @@ public class LayoutReuseTests
         Assert.Contains(records, record => record.Groups[0].Rejected > 0);
     }
 
+    [Fact]
+    public void FixedStationsAndUniformBiasesGiveWhatAUsersOwnFunctionsDo()
+    {
+        var model = new Lorenz96();
+        Sampling stations = Sampling.Variables(model.Domain, [0, 5, 9]).AtLags(0, 1) + Sampling.Variables(model.Domain, [20]);
+        InstrumentBias[] biases = [1 + InstrumentBias.Oscillating(0.5, period: 0.4), 2, 1 + InstrumentBias.Proportional(0.1)];
+        IEnumerable<GroupRecord> Records(Sampling sampling, Func<InstrumentBias, InstrumentBias> wrap)
+        {
+            var network = new ObservingNetwork(biases.Select((bias, k) => new ObservationGroup($"{k}", sampling, 0.25) { TrueBias = wrap(bias) }));
+            var method = new VariationalMethod(Covariance.Diagonal(40, 0.2));
+            var experiment = new TwinExperiment(model, network, method, model.SpinUp()) { Cycles = 6, StepsPerCycle = 2 };
+            return experiment.Run().Runs[0].Cycles.SelectMany(record => record.Groups);
+        }
+
+        GroupRecord[] records = [.. Records(stations, bias => bias)];
+        Assert.Equal(Records(new Sampling(stations.SitesAt), bias => new(bias.At)), records);
+        Assert.True(records[0].Count < records[^1].Count);
+    }
+
     private sealed class Forgetful(IMethod method) : IMethod
     {
         public IAssimilation Start(AssimilationSetup setup) => new Run(method.Start(setup));

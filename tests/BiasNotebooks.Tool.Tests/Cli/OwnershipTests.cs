@@ -68,6 +68,19 @@ public sealed class OwnershipTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData(1 << 24)]
+    [InlineData((3 << 23) + 70_003)]
+    public void ALargeFilesChecksumIsTheCrcOfOneByteAfterAnother(int length)
+    {
+        byte[] contents = new byte[length];
+        new Random(1).NextBytes(contents);
+        File.WriteAllBytes(files["large"], contents);
+
+        uint crc = ~contents.Aggregate(uint.MaxValue, System.Numerics.BitOperations.Crc32C);
+        Assert.Equal($"crc32c:{length}:{crc:x8}", Checksum.Of(files["large"]));
+    }
+
     [Fact]
     public async Task AResultThatWasEditedIsTheUsers()
     {

@@ -32,6 +32,43 @@ public sealed class LargeTableTests
     }
 
     [Fact]
+    public void OneNumberAnywhereThatNeedsDoublePrecisionStopsTheNarrowing()
+    {
+        double[] exact = [double.NaN, -0.0, .. Enumerable.Range(0, 35).Select(k => k / 8.0)];
+        var singles = new float[exact.Length];
+
+        Assert.True(Spans.TryNarrow(exact, singles));
+        Assert.Equal(exact, singles.Select(single => (double)single));
+        Assert.All(Enumerable.Range(0, exact.Length), k => Assert.False(Spans.TryNarrow([.. exact[..k], 0.1, .. exact[(k + 1)..]], singles)));
+    }
+
+    [Fact]
+    public void GroupsThatAreCheckedOnSeveralCoresAreNamedInTheirOrder()
+    {
+        const int Groups = 60, Rows = 120_000;
+        DepartureTable Table(bool isScaled)
+        {
+            var random = new Random(1);
+            var table = new DepartureTable("scan");
+            for (int row = 0; row < Rows; row++)
+            {
+                double background = 1000 + (10 * random.NextNormal());
+                double observation = (isScaled && row % Groups >= 30 ? 100 * background : background) + random.NextNormal();
+                var departure = new Departure(new DateTime(2025, 3, 1), $"g{row % Groups}", observation - background);
+                table.Add(departure with { Observation = observation }, row is >= 630 and < 660 ? 1e3 : random.NextDouble());
+            }
+
+            return table;
+        }
+
+        var correction = new DepartureCorrection { Predictors = [new("scan")] };
+        CorrectionResult result = correction.Run(Table(isScaled: false));
+        Assert.Equal(30, result.Skipped["the predictor scan is far outside its fitted range"]);
+        Assert.Contains(result.Warnings, warning => warning.StartsWith("Row 631: scan is 1000", StringComparison.Ordinal));
+        Assert.Contains("'g30'", Assert.Throws<InputException>(() => correction.Run(Table(isScaled: true))).Message);
+    }
+
+    [Fact]
     public void GroupsThatShareLargeWindowsAreScreenedAndCorrectedAsIfEachWereAlone()
     {
         const int Groups = 5, Rows = 30_000;
