@@ -10,7 +10,8 @@ namespace BiasNotebooks.Files;
 /// <param name="culture">How numbers are written. The default has a decimal point.</param>
 public sealed class CsvWriter(TextWriter writer, char separator = ',', CultureInfo? culture = null) : IDisposable
 {
-    private const int RowsInAPart = 2048;
+    // One thread can write about as much text as four can make, so more than a few would only queue.
+    private const int RowsInAPart = 2048, MostThreads = 6;
 
     private readonly SearchValues<char> _needsQuotes = SearchValues.Create(separator, '"', '\r', '\n');
 
@@ -39,14 +40,14 @@ public sealed class CsvWriter(TextWriter writer, char separator = ',', CultureIn
         write(csv);
     });
 
-    /// <summary>The same for many rows, whose text is made on all cores.</summary>
+    /// <summary>The same for many rows, whose text is made on several cores.</summary>
     /// <param name="path">The file.</param>
     /// <param name="header">Its first row.</param>
     /// <param name="count">The number of rows.</param>
     /// <param name="write">Writes the row of a number, or nothing.</param>
     public static void WriteFile(string path, IEnumerable<string> header, int count, Action<CsvWriter, int> write)
     {
-        MemoryStream Fill(MemoryStream bytes, int first)
+        void Fill(MemoryStream bytes, int first)
         {
             Pulse.Beat();
             bytes.SetLength(0);
@@ -61,31 +62,25 @@ public sealed class CsvWriter(TextWriter writer, char separator = ',', CultureIn
             {
                 write(part, row);
             }
-
-            return bytes;
         }
 
         AtomicFile.Write(path, file =>
         {
-            Queue<Task<MemoryStream>> parts = [];
-            MemoryStream Finish()
+            var turns = new Turns();
+            using ThreadLocal<MemoryStream> buffers = new(() => new());
+            Parallelism.For(1 + (count / RowsInAPart), Math.Min(Environment.ProcessorCount, MostThreads), part =>
             {
-                MemoryStream bytes = parts.Dequeue().GetAwaiter().GetResult();
-                bytes.WriteTo(file);
-                return bytes;
-            }
-
-            for (int start = 0; start == 0 || start < count; start += RowsInAPart)
-            {
-                int first = start;
-                MemoryStream bytes = parts.Count < 4 * Environment.ProcessorCount ? new() : Finish();
-                parts.Enqueue(Background.Start(() => Fill(bytes, first)));
-            }
-
-            while (parts.Count > 0)
-            {
-                Finish();
-            }
+                // The thread that made a part writes it, while it is still in that core's cache.
+                MemoryStream bytes = buffers.Value!;
+                try
+                {
+                    Fill(bytes, part * RowsInAPart);
+                }
+                finally
+                {
+                    turns.Take(part, () => bytes.WriteTo(file));
+                }
+            });
         });
     }
 

@@ -94,6 +94,22 @@ public sealed class LargeTableTests
         });
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(4096)]
+    [InlineData(50_001)]
+    public void ManyRowsAreWrittenInOrderAndAFailureAmongThemLeavesTheOldFile(int count)
+    {
+        using var files = new Workspace();
+        string[] expected = ["n", .. Enumerable.Range(0, count).Select(row => $"{row}")];
+        void Failing(CsvWriter csv, int row) => csv.Row(row == 9000 ? throw new InputException("bad") : row);
+
+        CsvWriter.WriteFile(files["out.csv"], ["n"], count, (csv, row) => csv.Row(row));
+        Assert.Throws<InputException>(() => CsvWriter.WriteFile(files["out.csv"], ["n"], 50_000, Failing));
+
+        Assert.Equal(expected, File.ReadLines(files["out.csv"]));
+    }
+
     [Fact]
     public void EachRowOfALongShuffledFileIsWrittenInItsPlaceWithItsLine()
     {
