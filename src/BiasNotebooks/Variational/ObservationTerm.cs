@@ -102,12 +102,13 @@ internal sealed class ObservationTerm(
     private sealed class Linear(ObservedWindow background, ObservationErrors errors, SparseRows h)
         : LinearTerm(new double[background.Observations.Count])
     {
-        // The model's steps, if it has any. Each comes with the rows of H that are observed just before it.
-        private List<(int FirstRow, int EndRow, ILinearStep Step)>? _steps;
-        private double[]? _state;
+        private readonly double[] _state = new double[background.State.Length];
+
+        // The model's steps. Each comes with the rows of H that are observed just before it.
+        private readonly List<(int FirstRow, int EndRow, ILinearStep Step)> _steps = [];
         private int _firstRowAfterSteps, _rows;
 
-        public override bool IsExact => _steps is null && h == background.Observations.Layout.Stencils;
+        public override bool IsExact => _steps.Count == 0 && h == background.Observations.Layout.Stencils;
 
         internal override SparseRows CoefficientJacobian => errors.Whitened(background.Bias.Predictors);
 
@@ -124,7 +125,6 @@ internal sealed class ObservationTerm(
 
         public void AddStep(ILinearStep step)
         {
-            _steps ??= [];
             _steps.Add((_firstRowAfterSteps, _rows, step));
             _firstRowAfterSteps = _rows;
         }
@@ -132,8 +132,14 @@ internal sealed class ObservationTerm(
         public override void Tangent(Unknowns increment, Span<double> misfit)
         {
             misfit.Clear();
-            double[] last = _steps is null ? increment.State : TangentOfSteps(_steps, increment, misfit);
-            h.MultiplyAdd(last, misfit, _firstRowAfterSteps, _rows);
+            increment.State.CopyTo(_state.AsSpan());
+            foreach (var (firstRow, endRow, step) in _steps)
+            {
+                h.MultiplyAdd(_state, misfit, firstRow, endRow);
+                step.Tangent(_state, increment.ModelBias);
+            }
+
+            h.MultiplyAdd(_state, misfit, _firstRowAfterSteps, _rows);
             background.Bias.Predictors.MultiplyAdd(increment.Coefficients, misfit);
             errors.Whiten(misfit);
         }
@@ -143,37 +149,16 @@ internal sealed class ObservationTerm(
         {
             errors.WhitenTranspose(misfit);
             background.Bias.Predictors.TransposeMultiplyAdd(misfit, gradient.Coefficients);
-            if (_steps is null)
-            {
-                h.TransposeMultiplyAdd(misfit, gradient.State, 0, _rows);
-                return;
-            }
-
-            double[] state = _state ??= new double[gradient.State.Length];
-            state.AsSpan().Clear();
-            h.TransposeMultiplyAdd(misfit, state, _firstRowAfterSteps, _rows);
+            _state.AsSpan().Clear();
+            h.TransposeMultiplyAdd(misfit, _state, _firstRowAfterSteps, _rows);
             for (int s = _steps.Count - 1; s >= 0; s--)
             {
                 var (firstRow, endRow, step) = _steps[s];
-                step.Adjoint(state, gradient.ModelBias);
-                h.TransposeMultiplyAdd(misfit, state, firstRow, endRow);
+                step.Adjoint(_state, gradient.ModelBias);
+                h.TransposeMultiplyAdd(misfit, _state, firstRow, endRow);
             }
 
-            Spans.AddScaled(gradient.State, 1, state);
-        }
-
-        /// <returns>δx at the end of the window.</returns>
-        private double[] TangentOfSteps(List<(int, int, ILinearStep)> steps, Unknowns increment, Span<double> misfit)
-        {
-            double[] state = _state ??= new double[increment.State.Length];
-            increment.State.CopyTo(state.AsSpan());
-            foreach (var (firstRow, endRow, step) in steps)
-            {
-                h.MultiplyAdd(state, misfit, firstRow, endRow);
-                step.Tangent(state, increment.ModelBias);
-            }
-
-            return state;
+            Spans.AddScaled(gradient.State, 1, _state);
         }
     }
 }
