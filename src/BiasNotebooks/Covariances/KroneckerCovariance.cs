@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace BiasNotebooks.Covariances;
 
@@ -16,6 +17,7 @@ internal sealed class KroneckerCovariance(Covariance[] axes) : Covariance
     public override void ApplyRootTranspose(ReadOnlySpan<double> values, Span<double> control) => Apply(values, control, transpose: true);
 
     // Each pass works along the contiguous axis and stores it as the slowest, so that after the last the order is restored.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Apply(ReadOnlySpan<double> input, Span<double> output, bool transpose)
     {
         double[] work = ArrayPool<double>.Shared.Rent(3 * _largest);
