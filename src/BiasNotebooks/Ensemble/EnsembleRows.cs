@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace BiasNotebooks.Ensemble;
@@ -52,6 +53,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     public Matrix<double> ToMatrix() => Matrix<double>.Build.DenseOfRowMajor(count, members, _anomalies.ToArray());
 
     /// <summary>Gives one member its values, in the rows from <paramref name="first"/> on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetMember(int member, ReadOnlySpan<double> values, int first)
     {
         Span<double> all = _anomalies;
@@ -93,19 +95,8 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     });
 
     /// <summary>The reverse of <see cref="Load"/>.</summary>
-    public void Store(int first, double[][] values) => InTiles(values[0].Length, (from, end) =>
-    {
-        ReadOnlySpan<double> means = Means.AsSpan(first + from, end - from);
-        for (int m = 0; m < values.Length; m++)
-        {
-            Span<double> member = values[m].AsSpan(from, means.Length);
-            ReadOnlySpan<double> column = _anomalies.AsSpan(((first + from) * members) + m);
-            for (int i = 0, stride = members; i < means.Length; i++)
-            {
-                member[i] = means[i] + column[i * stride];
-            }
-        }
-    });
+    public void Store(int first, double[][] values) =>
+        InTiles(values[0].Length, (from, end) => StoreTile(first, values, from, end));
 
     /// <summary>Cuts the rows into a block for each thread, and works on each.</summary>
     public void InBlocks(int rows, Action<int, int> work)
@@ -191,6 +182,21 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
             var zeros = new ArraySegment<double>(room, (int)(-(nint)first & (Line - 1)) / sizeof(double), length);
             zeros.AsSpan().Clear();
             return zeros;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StoreTile(int first, double[][] values, int from, int end)
+    {
+        ReadOnlySpan<double> means = Means.AsSpan(first + from, end - from);
+        for (int m = 0; m < values.Length; m++)
+        {
+            Span<double> member = values[m].AsSpan(from, means.Length);
+            ReadOnlySpan<double> column = _anomalies.AsSpan(((first + from) * members) + m);
+            for (int i = 0, stride = members; i < means.Length; i++)
+            {
+                member[i] = means[i] + column[i * stride];
+            }
         }
     }
 
