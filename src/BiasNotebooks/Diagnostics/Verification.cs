@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using BiasNotebooks.Geometry;
 using BiasNotebooks.Observations;
@@ -85,6 +84,7 @@ internal static class Verification
         return (Spans.Mean(error), Spans.Rms(error));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (double Spread, int[] Ranks) ScoreEnsemble(CycleEstimate estimate, double[] truth)
     {
         int members = estimate.PriorMembers.Count;
@@ -98,13 +98,17 @@ internal static class Verification
         double squares = 0;
         foreach (double[] member in estimate.PriorMembers)
         {
-            TensorPrimitives.Subtract(member, estimate.Prior, anomaly);
+            Spans.Subtract(member, estimate.Prior, anomaly);
             squares += Spans.Dot(anomaly, anomaly);
             CountBelow(member, truth, below);
         }
 
         var ranks = new int[members + 1];
-        Array.ForEach(below, rank => ranks[rank]++);
+        foreach (long rank in below)
+        {
+            ranks[rank]++;
+        }
+
         return (Math.Sqrt(squares / (members - 1) / truth.Length), ranks);
     }
 

@@ -64,6 +64,7 @@ internal sealed class EnsembleRows(int count, int members, int threads = 1) : IR
     }
 
     /// <summary>Gives empty rows, from <paramref name="first"/> on, a matrix times each member of another ensemble.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SetProducts(SparseRows matrix, EnsembleRows other, int first)
     {
         var term = new double[members];
