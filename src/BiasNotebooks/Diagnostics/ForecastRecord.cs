@@ -6,6 +6,14 @@ namespace BiasNotebooks.Diagnostics;
 public readonly record struct FieldError(double Rmse, double Bias)
 {
     internal static FieldError Of(ReadOnlySpan<double> errors) => new(Spans.Rms(errors), Spans.Mean(errors));
+
+    internal static FieldError Between(ReadOnlySpan<double> estimate, ReadOnlySpan<double> verifying)
+    {
+        int size = estimate.Length;
+        Span<double> errors = size <= Spans.MostOnStack ? stackalloc double[size] : new double[size];
+        Spans.Subtract(estimate, verifying, errors);
+        return Of(errors);
+    }
 }
 
 /// <summary>One forecast's errors by three measures, of which a real centre has only the last two.</summary>

@@ -14,7 +14,8 @@ internal static class Verification
 {
     public static CycleRecord Score(CycleEstimate estimate, ObservationSet observations, in TrueCycle actual)
     {
-        var (prior, analysis) = (ErrorOf(estimate.Prior, actual.State), ErrorOf(estimate.Analysis, actual.State));
+        var prior = FieldError.Between(estimate.Prior, actual.State);
+        var analysis = FieldError.Between(estimate.Analysis, actual.State);
         var (spread, ranks) = ScoreEnsemble(estimate, actual.State);
         var groups = new GroupRecord[observations.Layout.Members.Length];
         for (int g = 0; g < groups.Length; g++)
@@ -29,19 +30,19 @@ internal static class Verification
             Cycle = actual.Cycle,
             Time = actual.Time,
             LostRmse = actual.LostRmse,
-            PriorRmse = prior.Rms,
-            PriorBias = prior.Mean,
+            PriorRmse = prior.Rmse,
+            PriorBias = prior.Bias,
             PriorSpread = spread,
             Ranks = ranks,
             Inflation = estimate.Inflation,
             PriorMean = Spans.Mean(estimate.Prior),
-            AnalysisRmse = analysis.Rms,
-            AnalysisBias = analysis.Mean,
+            AnalysisRmse = analysis.Rmse,
+            AnalysisBias = analysis.Bias,
             Coefficients = estimate.Coefficients,
             ObservationBiasRmse = CorrectionRmse(estimate.Corrections, actual.Biases, observations),
             ModelBias = Spans.Mean(estimate.ModelBias),
             ModelBiasCoefficients = estimate.ModelBiasCoefficients,
-            ModelBiasRmse = knowsModelBias ? ErrorOf(estimate.ModelBias, actual.ModelBias).Rms : double.NaN,
+            ModelBiasRmse = knowsModelBias ? FieldError.Between(estimate.ModelBias, actual.ModelBias).Rmse : double.NaN,
             ObservationChecksum = checksums.All,
             AnchorChecksum = checksums.Anchors,
             Iterations = estimate.Iterations,
@@ -74,14 +75,6 @@ internal static class Verification
         }
 
         return [.. sums.Zip(totals, (sum, total) => sum / total)];
-    }
-
-    private static (double Mean, double Rms) ErrorOf(ReadOnlySpan<double> estimate, ReadOnlySpan<double> truth)
-    {
-        int size = estimate.Length;
-        Span<double> error = size <= Spans.MostOnStack ? stackalloc double[size] : new double[size];
-        Spans.Subtract(estimate, truth, error);
-        return (Spans.Mean(error), Spans.Rms(error));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

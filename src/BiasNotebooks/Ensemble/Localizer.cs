@@ -10,7 +10,6 @@ internal sealed class Localizer
 {
     private const int MostRemembered = 2_000_000;
     private readonly NeighbourIndex _variables;
-    private ObservationLayout? _layout;
     private Location[] _sites = [];
     private NeighbourIndex _observations;
     private (int Index, double Taper)[][]? _remembered;
@@ -45,10 +44,8 @@ internal sealed class Localizer
     /// </summary>
     public void Aim(ObservationLayout layout)
     {
-        Location[] sites =
-            layout == _layout ? _sites : Array.ConvertAll(layout.Observations, observation => observation.Site.Location);
-        _layout = layout;
-        if (sites != _sites && !sites.SequenceEqual(_sites))
+        Location[] sites = Array.ConvertAll(layout.Observations, observation => observation.Site.Location);
+        if (!sites.SequenceEqual(_sites))
         {
             (_sites, _observations) = (sites, Index(sites));
             (_remembered, _rememberedLater, _repeats) = (null, null, 0);

@@ -41,8 +41,8 @@ internal sealed class ForecastRunner : IResumable
                 carried.Clear();
                 carried.AddRange(state);
                 return new ForecastErrors(
-                    Truth: FieldError.Of(Spans.Difference(state, truth)),
-                    Analysis: FieldError.Of(Spans.Difference(state, estimate.Analysis)),
+                    Truth: FieldError.Between(state, truth),
+                    Analysis: FieldError.Between(state, estimate.Analysis),
                     Anchors: FieldError.Of(fromAnchors));
             }
 

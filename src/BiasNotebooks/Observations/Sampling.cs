@@ -98,6 +98,7 @@ public sealed class Sampling(Func<int, Random, IReadOnlyList<Site>> sites)
 
         return new((cycle, random) => [.. times.SelectMany(lag => AtLag(lag, cycle, random))])
         {
+            IsFixed = IsFixed,
             Stations = Stations,
             MostSites = MostSites * times.Length,
             MostTimes = times.Length,

@@ -26,11 +26,11 @@ public sealed record CostFunction(Unknowns Background)
     /// <summary>The terms other than the priors.</summary>
     public IReadOnlyList<CostTerm> Terms { get; init; } = [];
 
-    internal StatePrior OnState { get; init; } = FixedState;
+    internal StatePrior OnState { get; private init; } = FixedState;
 
-    internal CoefficientPrior OnCoefficients { get; init; } = FixedCoefficients;
+    internal CoefficientPrior OnCoefficients { get; private init; } = FixedCoefficients;
 
-    internal ModelBiasPrior OnModelBias { get; init; } = FixedModelBias;
+    internal ModelBiasPrior OnModelBias { get; private init; } = FixedModelBias;
 
     /// <summary>The length of the control vector χ, which holds the three priors' in turn.</summary>
     internal int ControlSize => OnState.Rank + OnCoefficients.Rank + OnModelBias.Rank;

@@ -25,11 +25,6 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
     private readonly bool _hasBiasTerm = method.Constraints.Count + method.Matchups.Count > 0
         || method.Correction is BiasCorrection.Static or BiasCorrection.Offline;
 
-    private readonly StatePrior _onState = new(method.BackgroundCovariance);
-    private readonly CoefficientPrior _onCoefficients =
-        new(method.Correction == BiasCorrection.VarBC ? setup.Network.CoefficientCovariance : null);
-
-    private readonly ModelBiasPrior _onModelBias = new(form?.CoefficientCovariance);
     private QuadraticModel? _quadratic;
     private Unknowns _estimate = new([.. setup.State], [.. setup.Coefficients], [.. form?.InitialCoefficients ?? []]);
 
@@ -70,9 +65,9 @@ internal sealed class VariationalAssimilation(VariationalMethod method, Assimila
         CostTerm[] own = isVarBC && biasTerm is not null ? [observationTerm, biasTerm] : [observationTerm];
         var cost = new CostFunction(new Unknowns(state, coefficients, _estimate.ModelBias))
         {
-            OnState = ReferenceEquals(stateCovariance, method.BackgroundCovariance) ? _onState : new(stateCovariance),
-            OnCoefficients = _onCoefficients,
-            OnModelBias = _onModelBias,
+            StateCovariance = stateCovariance,
+            CoefficientCovariance = isVarBC ? setup.Network.CoefficientCovariance : null,
+            ModelBiasCovariance = form?.CoefficientCovariance,
             Terms = method.ExtraTerms.Count == 0 ? own : [.. own, .. ExtraTerms(background)],
         };
         _quadratic = _quadratic?.Fits(cost) is true ? _quadratic : new(cost);
